@@ -1,0 +1,111 @@
+"""What can be claimed about a problem, with the evidence. Vectors follow the problem's order."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import ClassVar, TypeAlias
+
+from exactipm.problems import LCP, Matrix, Problem
+from exactipm.rationals import Rational, Vector
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    SOLVED = "solved"
+    NOT_CONVEX = "not-convex"
+
+
+class Place(StrEnum):
+    """Where a variable or a row lies on the optimal face."""
+
+    LOWER = "lower"  # at its lower bound in every optimum
+    UPPER = "upper"  # at its upper bound in every optimum
+    BETWEEN = "between"  # off its bounds in some optimum
+    FIXED = "fixed"  # its bounds are equal
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The optimal partition; it claims that the solution beside it is strictly complementary."""
+
+    variables: tuple[Place, ...]
+    rows: tuple[Place, ...]
+
+
+@dataclass(frozen=True)
+class Convexity:
+    """A witness that a symmetric matrix S is positive semidefinite.
+
+    Row k of `null_vectors` is annihilated by S and is, of them all, the only one that is nonzero at
+    `null_pivots[k]`; so those rows and columns can be struck from S. From what is left,
+    weights[k] * v v' is taken for each row v of `squares`, and the rest is semidefinite.
+    """
+
+    null_pivots: tuple[int, ...]
+    null_vectors: Matrix
+    weights: Vector
+    squares: Matrix
+
+
+class _Claim:
+    status: ClassVar[Status]
+    problem: Problem | LCP
+
+    def __repr__(self) -> str:
+        return f"<certificate: {self.status}, {len(self.problem.variables)} variables>"
+
+
+@dataclass(frozen=True, repr=False)
+class Optimal(_Claim):
+    status = Status.OPTIMAL
+    problem: Problem
+    objective: Rational
+    x: Vector
+    y: Vector
+    partition: Partition | None = None
+    convexity: Convexity | None = None  # for Q, or -Q when maximising
+    vertex: bool = False  # x is the only point that meets its tight bounds and rows
+
+
+@dataclass(frozen=True, repr=False)
+class Infeasible(_Claim):
+    """Farkas multipliers; for an LCP, of the rows Mx >= -q over x >= 0."""
+
+    status = Status.INFEASIBLE
+    problem: Problem | LCP
+    y: Vector
+
+
+@dataclass(frozen=True, repr=False)
+class Crossed(_Claim):
+    status = Status.INFEASIBLE
+    problem: Problem
+    name: str
+
+
+@dataclass(frozen=True, repr=False)
+class Unbounded(_Claim):
+    status = Status.UNBOUNDED
+    problem: Problem
+    x: Vector
+    ray: Vector
+
+
+@dataclass(frozen=True, repr=False)
+class NotConvex(_Claim):
+    """A direction of negative curvature: of the objective to minimise, or of an LCP's M."""
+
+    status = Status.NOT_CONVEX
+    problem: Problem | LCP
+    direction: Vector
+
+
+@dataclass(frozen=True, repr=False)
+class Solved(_Claim):
+    status = Status.SOLVED
+    problem: LCP
+    x: Vector
+
+
+Certificate: TypeAlias = Optimal | Infeasible | Crossed | Unbounded | NotConvex | Solved

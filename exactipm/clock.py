@@ -1,0 +1,42 @@
+"""The time limit, the time spent per phase and the progress reports of one computation."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+from exactipm.errors import InputError, NoVerdictError
+
+
+class Clock:
+    """Long loops call `check`, so that a limit ends them between two steps."""
+
+    def __init__(
+        self, time_limit: float | None = None, progress: Callable[[str], None] | None = None
+    ) -> None:
+        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
+            raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+        self.time_limit = time_limit
+        self.progress = progress
+        self.seconds: dict[str, float] = {}
+        self._start = perf_counter()
+        self._booked = 0.0
+
+    def check(self) -> None:
+        if self.time_limit is not None and perf_counter() - self._start >= self.time_limit:
+            raise NoVerdictError(f"the time limit of {self.time_limit:g} s was reached")
+
+    def report(self, message: str) -> None:
+        self.check()
+        if self.progress is not None:
+            self.progress(message)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Book the time inside to `name`, less that of any phase nested in it."""
+        start, booked = perf_counter(), self._booked
+        try:
+            yield
+        finally:
+            own = perf_counter() - start - (self._booked - booked)
+            self.seconds[name] = self.seconds.get(name, 0.0) + own
+            self._booked += own

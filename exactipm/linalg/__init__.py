@@ -1,0 +1,1 @@
+"""Factor and solve in a field; exact rank, solve and semidefiniteness."""

@@ -1,0 +1,75 @@
+"""Linear and quadratic programs as users state them."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from exactipm.errors import InputError
+from exactipm.problems.matrix import Matrix
+from exactipm.problems.validation import require_distinct, require_length, require_shape
+from exactipm.rationals import ZERO, Rational, Vector, abbreviate
+
+Bounds: TypeAlias = tuple[Rational | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Problem:
+    """min or max of constant + c'x + x'Qx/2 with row_lower <= Ax <= row_upper, lower <= x <= upper.
+
+    A bound of None is infinite, and Q is None in an LP. Two problems are equal when they are the
+    same mathematics in the same names and order: the title and the start `x0` do not count.
+    """
+
+    variables: tuple[str, ...]
+    rows: tuple[str, ...]
+    c: Vector
+    A: Matrix
+    row_lower: Bounds
+    row_upper: Bounds
+    lower: Bounds
+    upper: Bounds
+    Q: Matrix | None = None
+    constant: Rational = ZERO
+    sense: Literal["min", "max"] = "min"
+    name: str = field(default="", compare=False)
+    x0: Vector | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        m, n = len(self.rows), len(self.variables)
+        if self.sense not in ("min", "max"):
+            raise InputError(f"the sense must be 'min' or 'max', not {self.sense!r}")
+        require_distinct("variable", self.variables)
+        require_distinct("row", self.rows)
+        require_length(n, c=self.c, lower=self.lower, upper=self.upper, x0=self.x0)
+        require_length(m, row_lower=self.row_lower, row_upper=self.row_upper)
+        require_shape("A", self.A, m, n)
+        if self.Q is not None:
+            require_shape("Q", self.Q, n, n)
+            self._require_symmetric(self.Q)
+            if not self.Q.nonzeros:
+                object.__setattr__(self, "Q", None)
+
+    def _require_symmetric(self, Q: Matrix) -> None:
+        if place := Q.first_difference(Q.T):
+            i, j = place
+            here, there = (abbreviate(Q.row(a).get(b, ZERO)) for a, b in ((i, j), (j, i)))
+            first, second = self.variables[i], self.variables[j]
+            raise InputError(
+                f"the quadratic matrix is not symmetric: entry ({first}, {second}) is {here}, "
+                f"but entry ({second}, {first}) is {there}"
+            )
+
+    @property
+    def kind(self) -> str:
+        return "lp" if self.Q is None else "qp"
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns the objective into one to minimise."""
+        return 1 if self.sense == "min" else -1
+
+    def __repr__(self) -> str:
+        title = f" {self.name!r}" if self.name else ""
+        return (
+            f"<{self.kind.upper()}{title}: {self.sense}, {len(self.variables)} variables, "
+            f"{len(self.rows)} rows, {self.A.nonzeros} nonzeros>"
+        )

@@ -1,0 +1,35 @@
+"""Problems on the unit simplex e'x = 1, x >= 0."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from exactipm.problems.matrix import Matrix
+from exactipm.problems.validation import require_length
+from exactipm.rationals import Vector
+
+
+@dataclass(frozen=True, kw_only=True)
+class GravityProblem:
+    """Von Neumann's centre-of-gravity problem: find x on the simplex with Px = 0."""
+
+    kind: ClassVar[str] = "gravity"
+    P: Matrix
+    name: str = field(default="", compare=False)
+    x0: Vector | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        require_length(self.P.width, x0=self.x0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class KarmarkarProblem:
+    """Karmarkar's form: min c'x on the simplex with Ax = 0."""
+
+    kind: ClassVar[str] = "karmarkar"
+    A: Matrix
+    c: Vector
+    name: str = field(default="", compare=False)
+    x0: Vector | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        require_length(self.A.width, c=self.c, x0=self.x0)

@@ -1,0 +1,125 @@
+"""The exact number type, and its conversions to and from text and `Fraction`."""
+
+import numbers
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import lcm, mpq, mpz
+
+from exactipm.errors import InputError
+from exactipm.limits import DEFAULT_LIMITS, Limits
+
+Rational: TypeAlias = mpq
+Integer: TypeAlias = mpz
+Vector: TypeAlias = tuple[Rational, ...]
+
+ZERO = mpq(0)
+ONE = mpq(1)
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
+
+
+def parse(text: str, limits: Limits = DEFAULT_LIMITS) -> Rational:
+    """Read an integer, a decimal with an optional E or D exponent, or a quotient of two."""
+    if len(text) > limits.digits:
+        raise InputError(
+            f"a number of {len(text)} characters passes the limit on digits, {limits.digits}"
+        )
+    top, slash, bottom = text.partition("/")
+    value = _parse_decimal(top, text, limits)
+    if not slash:
+        return value
+    divisor = _parse_decimal(bottom, text, limits)
+    if not divisor:
+        raise InputError(f"{clip(text)!r} divides by zero")
+    return value / divisor
+
+
+def _parse_decimal(part: str, text: str, limits: Limits) -> Rational:
+    match = _DECIMAL.fullmatch(part)
+    if match is None:
+        raise InputError(f"{clip(text)!r} is not a number")
+    sign, whole, fraction, exponent = match.groups("")
+    power = mpz(exponent) if exponent else 0
+    if abs(power) > limits.exponent:
+        raise InputError(f"{clip(text)!r} passes the limit on exponents, {limits.exponent}")
+    # GMP converts the digits: Python's int refuses more than 4,300 of them.
+    digits = mpz(sign + whole + fraction)
+    power -= len(fraction)
+    return mpq(digits * mpz(10) ** power) if power >= 0 else mpq(digits, mpz(10) ** -power)
+
+
+def clip(text: str, width: int = 40) -> str:
+    """Shorten text from a file for a message."""
+    return text if len(text) <= width else text[:width] + "..."
+
+
+def abbreviate(value: Rational | Fraction, digits: int = 30) -> str:
+    """Write `p/q` for people: a part longer than `digits` shows its ends and its length."""
+
+    def part(integer: Integer) -> str:
+        text = str(mpz(integer))
+        return text if len(text) <= digits else f"{text[:8]}...{text[-8:]}[{len(text)} digits]"
+
+    top = "-" * (value < 0) + part(abs(value.numerator))
+    return top if value.denominator == 1 else f"{top}/{part(value.denominator)}"
+
+
+def decimal_text(value: Rational | Fraction, digits: int = 15) -> str:
+    """Round to `digits` significant decimal digits, at any magnitude."""
+    size = abs(mpq(value))
+    if not size:
+        return "0"
+    exponent = size.numerator.num_digits() - size.denominator.num_digits() - 2
+    while len(text := str(round(size / mpq(10) ** (exponent - digits + 1)))) > digits:
+        exponent += 1
+    sign, plain = "-" * (value < 0), -5 < exponent < digits
+    if plain and exponent < 0:
+        text = "0" * -exponent + text
+    point = max(exponent, 0) + 1 if plain else 1
+    body = f"{text[:point]}.{text[point:]}".rstrip("0").rstrip(".")
+    return sign + body + ("" if plain else f"e{exponent:+d}")
+
+
+class _LowestTerms(NamedTuple):
+    numerator: int
+    denominator: int
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def to_fraction(value: Rational) -> Fraction:
+    """Convert without a second gcd, which in Python is quadratic in the number's length."""
+    return Fraction(_LowestTerms(int(value.numerator), int(value.denominator)))  # type: ignore[call-overload,no-any-return]
+
+
+def over_one_denominator(values: Sequence[Rational]) -> tuple[list[Integer], Integer]:
+    """Return integers and their least common denominator; sums of them then need no gcd."""
+    denominators = [value.denominator for value in values]
+    distinct = set(denominators)
+    common = mpz(1)
+    for denominator in distinct:
+        if common % denominator:
+            common = lcm(common, denominator)
+    factor = {denominator: common // denominator for denominator in distinct}
+    return [v.numerator * factor[d] for v, d in zip(values, denominators)], common
+
+
+def simplest_between(low: Rational, high: Rational) -> Rational:
+    """The rational of least denominator, and then least magnitude, in [low, high]."""
+    if low <= 0 <= high:
+        return ZERO
+    if high < 0:
+        return -simplest_between(-high, -low)
+    a, b, c, d = low.numerator, low.denominator, high.numerator, high.denominator
+    p0, q0, p1, q1 = 0, 1, 1, 0
+    while True:  # the continued fraction that the two ends share
+        whole, rest = divmod(a, b)
+        if not rest or (whole + 1) * d <= c:
+            last = whole + bool(rest)
+            return mpq(last * p1 + p0, last * q1 + q0)
+        p0, q0, p1, q1 = p1, q1, whole * p1 + p0, whole * q1 + q0
+        a, b, c, d = d, c - whole * d, b, rest

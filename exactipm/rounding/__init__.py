@@ -1,0 +1,1 @@
+"""From approximate points to exact candidates for the checker."""

@@ -1,0 +1,130 @@
+"""Results. Building one runs the checker, so no verdict can leave unchecked."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, overload
+
+from exactipm.certificates.checker import check
+from exactipm.certificates.claims import Certificate, Optimal, Place, Status
+from exactipm.clock import Clock
+from exactipm.problems import LCP, Matrix, Problem
+from exactipm.rationals import Rational, abbreviate, over_one_denominator, to_fraction
+
+
+class NamedVector(Sequence[Fraction]):
+    """A sequence of Fractions that is also indexed by name."""
+
+    def __init__(self, names: Sequence[str], values: Sequence[Rational]) -> None:
+        self.names = tuple(names)
+        self._values = tuple(values)
+
+    @cached_property
+    def _position(self) -> dict[str, int]:
+        return {name: k for k, name in enumerate(self.names)}
+
+    @overload
+    def __getitem__(self, key: int | str) -> Fraction: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Fraction]: ...
+    def __getitem__(self, key: Any) -> Fraction | list[Fraction]:
+        if isinstance(key, slice):
+            return [to_fraction(value) for value in self._values[key]]
+        if isinstance(key, str) or getattr(key, "is_Symbol", False):
+            key = self._position[str(key)]
+        return to_fraction(self._values[key])
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __iter__(self) -> Iterator[Fraction]:
+        return map(to_fraction, self._values)
+
+    def items(self) -> Iterator[tuple[str, Fraction]]:
+        return zip(self.names, self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        shown = [f"{name}={abbreviate(v)}" for name, v in zip(self.names[:20], self._values)]
+        return f"[{', '.join(shown)}{', ...' * (len(self) > len(shown))}]"
+
+
+class Result:
+    """A verdict and its evidence. What does not apply to the verdict is None."""
+
+    def __init__(self, certificate: Certificate, clock: Clock | None = None) -> None:
+        clock = clock or Clock()
+        with clock.phase("verify"):
+            self.verified: tuple[str, ...] = check(certificate)
+        self.certificate = certificate
+        self.seconds: Mapping[str, float] = clock.seconds
+
+    @property
+    def problem(self) -> Problem | LCP:
+        return self.certificate.problem
+
+    @property
+    def status(self) -> Status:
+        return self.certificate.status
+
+    @property
+    def objective(self) -> Fraction | None:
+        claim = self.certificate
+        return to_fraction(claim.objective) if isinstance(claim, Optimal) else None
+
+    def _vector(self, key: str, names: Sequence[str]) -> NamedVector | None:
+        values = getattr(self.certificate, key, None)
+        return None if values is None else NamedVector(names, values)
+
+    @cached_property
+    def x(self) -> NamedVector | None:
+        """The optimum, the LCP's solution, or the feasible point that a ray starts from."""
+        return self._vector("x", self.problem.variables)
+
+    @cached_property
+    def y(self) -> NamedVector | None:
+        """The rows' multipliers: optimal ones, or Farkas's."""
+        return self._vector("y", self.problem.rows)
+
+    @cached_property
+    def ray(self) -> NamedVector | None:
+        return self._vector("ray", self.problem.variables)
+
+    @cached_property
+    def s(self) -> NamedVector | None:
+        """The reduced costs c + Qx - A'y of an optimum, or Mx + q of an LCP's solution."""
+        claim, problem = self.certificate, self.problem
+        if isinstance(claim, Optimal):
+            terms = [claim.problem.c, [-v for v in _product(claim.problem.A.T, claim.y)]]
+            if claim.problem.Q:
+                terms.append(_product(claim.problem.Q, claim.x))
+            return NamedVector(problem.variables, list(map(sum, zip(*terms))))
+        if isinstance(problem, LCP) and (x := getattr(claim, "x", None)) is not None:
+            return NamedVector(problem.rows, list(map(sum, zip(problem.q, _product(problem.M, x)))))
+        return None
+
+    @property
+    def strictly_complementary(self) -> bool:
+        return "strict complementarity" in self.verified
+
+    @property
+    def partition(self) -> dict[str, dict[str, Place]] | None:
+        """The place of each of the "variables" and "rows" on the optimal face, where proved."""
+        claim = self.certificate
+        if not isinstance(claim, Optimal) or claim.partition is None:
+            return None
+        return {
+            "variables": dict(zip(self.problem.variables, claim.partition.variables)),
+            "rows": dict(zip(self.problem.rows, claim.partition.rows)),
+        }
+
+    def __repr__(self) -> str:
+        objective = "" if self.objective is None else f", objective {abbreviate(self.objective)}"
+        return f"<Result: {self.status}{objective}, verified>"
+
+
+def _product(matrix: Matrix, vector: Sequence[Rational]) -> list[Rational]:
+    integers, denominator = over_one_denominator(vector)
+    return [value / denominator for value in matrix.dot(integers)]
