@@ -1,0 +1,1 @@
+"""The commands. All printing, progress and plotting live at this edge."""

@@ -1,0 +1,108 @@
+"""The entry point: chooses the command, and turns each of our errors into an exit code."""
+
+import argparse
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from exactipm import __version__
+from exactipm.cli.output import complain, print_json
+from exactipm.errors import CertificateError, InputError, ModelWarning, NoVerdictError
+
+_COMMANDS = {
+    "solve": "find the exact answer to a model, and verify it",
+    "verify": "check a certificate, and that it is about a given model",
+    "run": "run one published method, as printed",
+    "analyze": "describe the optimal face, or the conflict in an infeasible LP",
+    "lemmas": "list or check the catalogue of lemmas",
+}
+_EPILOG = """\
+examples:
+  exactipm solve examples/diet.lp --certificate diet.json
+  exactipm verify diet.json examples/diet.lp
+  exactipm run mehrotra examples/diet.lp --round
+  exactipm analyze examples/diet.lp
+  exactipm lemmas list
+
+exit codes: 0 done, 1 rejected, 2 bad input, 3 stopped without a verdict
+"""
+_BROKEN_PIPE = 141  # what a shell reports for a process that SIGPIPE ended
+
+
+class _Parser(argparse.ArgumentParser):
+    """Takes --json at every level of subcommand, and reports misuse like any other bad input."""
+
+    def __init__(self, **settings: object) -> None:
+        defaults = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+        super().__init__(**defaults | settings, conflict_handler="resolve")  # type: ignore[arg-type]
+        self.add_argument(
+            "--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON document"
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        code = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes once more as it exits, and would report the same fault again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _BROKEN_PIPE
+        complain("error", error)
+        return 2
+    return code
+
+
+def _run(argv: list[str]) -> int:
+    as_json = "--json" in argv
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ModelWarning)
+            warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+            return _dispatch(argv)
+    except CertificateError as error:
+        return _fail(1, "rejected", error, as_json, condition=error.condition)
+    except InputError as error:
+        return _fail(2, "bad-input", error, as_json)
+    except NoVerdictError as error:
+        return _fail(3, "stopped", f"no verdict: {error}", as_json)
+    except KeyboardInterrupt:
+        return _fail(3, "stopped", "no verdict: interrupted", as_json)
+    except MemoryError:
+        return _fail(3, "stopped", "no verdict: out of memory", as_json)
+
+
+def _fail(code: int, status: str, message: object, as_json: bool, **details: str) -> int:
+    complain("error" if code == 2 else status, message)
+    if as_json:
+        print_json({"status": status, "error": str(message), **details})
+    return code
+
+
+def _dispatch(argv: list[str]) -> int:
+    parser = _Parser(
+        prog="exactipm",
+        description="Interior-point methods whose answers are proved.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action="version", version=f"exactipm {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    chosen = next((word for word in argv if not word.startswith("-")), None)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name == chosen:  # only this command's imports are paid for
+            module = importlib.import_module(f"exactipm.cli.{name}")
+            module.configure(command)
+    try:
+        args = parser.parse_args(argv, argparse.Namespace(json=False))
+    except SystemExit:  # after --help or --version
+        return 0
+    return int(module.run(args))

@@ -1,0 +1,28 @@
+"""The terminal: JSON on standard output, and text that no name in a file can take over."""
+
+import json
+import sys
+from typing import TextIO
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, line breaks and direction overrides."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(*lines: str, file: TextIO | None = None) -> None:
+    """Print each line, escaping what is not printable or not in the stream's encoding."""
+    stream = file or sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    for line in lines:
+        print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def complain(label: str, message: object) -> None:
+    say(f"exactipm: {label}: {message}", file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2))

@@ -1,0 +1,5 @@
+"""Models and certificates, in and out of files."""
+
+from exactipm.formats.models import read
+
+__all__ = ["read"]

@@ -1,0 +1,111 @@
+"""What the MPS and LP readers share: their options, numbers, and the model under construction."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from exactipm.errors import InputError
+from exactipm.limits import Limits
+from exactipm.problems import Matrix, Problem
+from exactipm.rationals import ZERO, Rational, clip, parse
+
+INFINITY_WORDS = ("inf", "infinity")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    relax: bool
+    infinity: Rational | None
+    limits: Limits
+
+
+class LineError(InputError):
+    """A fault on one line of a file."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.line = line
+
+
+def quoted(text: str) -> str:
+    return repr(clip(text))
+
+
+class Numbers(dict[str, Rational]):
+    """Parses each distinct spelling once: most of a model's numbers are repeats."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+
+    def __missing__(self, text: str) -> Rational:
+        value = self[text] = parse(text, self.limits)
+        return value
+
+
+class Draft:
+    """A problem that grows as its file is read."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
+        self.numbers = Numbers(options.limits)
+        self.name = ""
+        self.sense: Literal["min", "max"] = "min"
+        self.constant = ZERO
+        self.columns: dict[str, int] = {}
+        self.cost: dict[int, Rational] = {}
+        self.quadratic: dict[tuple[int, int], Rational] = {}
+        self.lower: dict[int, Rational | None] = {}
+        self.upper: dict[int, Rational | None] = {}
+        self.rows: dict[str, dict[int, Rational]] = {}
+        self.sides: dict[str, tuple[Rational | None, Rational | None]] = {}
+        self.warnings: dict[str, tuple[int, str]] = {}
+
+    def warn(self, kind: str, line: int, message: str) -> None:
+        """Keep the first warning of each kind, and count the others."""
+        count, first = self.warnings.get(kind, (0, f"line {line}: {message}" if line else message))
+        self.warnings[kind] = count + 1, first
+
+    def is_infinite(self, text: str) -> bool:
+        """A quotient is always finite, which lets a file state a bound past the threshold."""
+        if text[-1:] in "fFyY" and text[text.startswith(("+", "-")) :].lower() in INFINITY_WORDS:
+            return True
+        threshold = self.options.infinity
+        return threshold is not None and abs(self.numbers[text]) >= threshold and "/" not in text
+
+    def bound(self, text: str, side: int) -> Rational | None:
+        """A lower (side -1) or upper (side 1) bound; None if it is infinite."""
+        if not self.is_infinite(text):
+            return self.numbers[text]
+        if text.startswith("-") != (side < 0):
+            which = "a lower" if side < 0 else "an upper"
+            raise InputError(
+                f"{quoted(text)} counts as infinite, and no value meets {which} bound there"
+            )
+        return None
+
+    def drop_integrality(self, subject: str) -> None:
+        if not self.options.relax:
+            raise InputError(
+                f"{subject}, but integer variables are not supported; "
+                "--relax (relax=True) drops integrality"
+            )
+
+    def problem(self) -> Problem:
+        n = len(self.columns)
+        Q: list[dict[int, Rational]] = [{} for _ in range(n if self.quadratic else 0)]
+        for (i, j), value in self.quadratic.items():
+            Q[i][j] = value
+        sides = [self.sides[name] for name in self.rows]
+        return Problem(
+            name=self.name,
+            sense=self.sense,
+            variables=tuple(self.columns),
+            rows=tuple(self.rows),
+            constant=self.constant,
+            c=tuple([self.cost.get(j, ZERO) for j in range(n)]),
+            Q=Matrix.from_rows(Q, n) if Q else None,
+            A=Matrix.from_rows(self.rows.values(), n),
+            row_lower=tuple([lower for lower, _ in sides]),
+            row_upper=tuple([upper for _, upper in sides]),
+            lower=tuple([self.lower.get(j, ZERO) for j in range(n)]),
+            upper=tuple(map(self.upper.get, range(n))),
+        )
