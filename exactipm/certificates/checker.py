@@ -10,6 +10,7 @@ from typing import NamedTuple
 from exactipm.certificates.claims import (
     Certificate,
     Crossed,
+    Enclosed,
     Infeasible,
     NotConvex,
     Optimal,
@@ -17,7 +18,8 @@ from exactipm.certificates.claims import (
     Solved,
     Unbounded,
 )
-from exactipm.certificates.conditions import integers, require
+from exactipm.certificates.conditions import integers, require, require_rational
+from exactipm.certificates.enclosures import check_enclosed
 from exactipm.certificates.matrices import check_full_column_rank, check_semidefinite
 from exactipm.problems import LCP, Matrix, Problem
 from exactipm.rationals import ONE, ZERO, Integer, Rational, abbreviate
@@ -46,6 +48,8 @@ def check(certificate: Certificate) -> tuple[str, ...]:
             return _check_not_convex(certificate)
         case Solved():
             return _check_solved(certificate)
+        case Enclosed():
+            return check_enclosed(certificate)
     raise TypeError(f"{type(certificate).__name__} is not a certificate")
 
 
@@ -118,6 +122,7 @@ def _check_optimal(claim: Optimal) -> tuple[str, ...]:
             require(tight, "complementary slackness", item.label, "has a multiplier off its bound")
 
     objective = problem.constant + (_inner(problem.c, x) + _inner(Qx, x) / (2 * x_scale)) / x_scale
+    require_rational("the objective", [claim.objective])
     if objective != claim.objective:
         error = abbreviate(claim.objective - objective)
         require(False, "objective value", "the stated objective", f"is off by {error} at x")
@@ -150,7 +155,12 @@ def _check_infeasible(claim: Infeasible) -> tuple[str, ...]:
     y, _ = integers("y", claim.y, A.height)
     multipliers = [-price for price in A.T.dot(y)] + y
     bounds = [_pressed_bound(*pair, "Farkas signs") for pair in zip(_items(problem), multipliers)]
-    require(_inner(multipliers, bounds) > 0, "Farkas inequality", "y", "gives no contradiction")
+    # The least value is taken only where every item with a multiplier is at its bound, and a
+    # positive weight keeps its x and s off theirs.
+    weights = 2 * (problem.w or ()) if isinstance(problem, LCP) else ()
+    least, unattained = _inner(multipliers, bounds), any(map(mul, multipliers, weights))
+    contradiction = least >= 0 if unattained else least > 0
+    require(contradiction, "Farkas inequality", "y", "gives no contradiction")
     return "Farkas signs", "Farkas inequality"
 
 

@@ -33,19 +33,17 @@ class Partition:
     rows: tuple[Place, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Convexity:
-    """A witness that a symmetric matrix S is positive semidefinite.
+    """A witness that a symmetric matrix is positive semidefinite: four steps, each of which may be
+    empty, that leave a matrix which is plainly so. All vectors span the problem's variables."""
 
-    Row k of `null_vectors` is annihilated by S and is, of them all, the only one that is nonzero at
-    `null_pivots[k]`; so those rows and columns can be struck from S. From what is left,
-    weights[k] * v v' is taken for each row v of `squares`, and the rest is semidefinite.
-    """
-
-    null_pivots: tuple[int, ...]
-    null_vectors: Matrix
-    weights: Vector
+    weights: Vector  # 1. subtract weights[k] * v v' for row k, v, of `squares`
     squares: Matrix
+    null_pivots: tuple[int, ...]  # 2. row k of `null_vectors` strikes variable null_pivots[k]
+    null_vectors: Matrix
+    scale: Vector  # 3. multiply row and column j by scale[j]
+    factor: Matrix  # 4. subtract v v' for each row v
 
 
 class _Claim:
@@ -70,7 +68,8 @@ class Optimal(_Claim):
 
 @dataclass(frozen=True, repr=False)
 class Infeasible(_Claim):
-    """Farkas multipliers; for an LCP, of the rows Mx >= -q over x >= 0."""
+    """Farkas multipliers. For an LCP they belong to the rows Mx >= -q over x >= 0, and may instead
+    show that a factor of a positive weight is zero at every feasible point."""
 
     status = Status.INFEASIBLE
     problem: Problem | LCP
@@ -108,4 +107,16 @@ class Solved(_Claim):
     x: Vector
 
 
-Certificate: TypeAlias = Optimal | Infeasible | Crossed | Unbounded | NotConvex | Solved
+@dataclass(frozen=True, repr=False)
+class Enclosed(_Claim):
+    """Some solution of a monotone weighted LCP is within `radius` of `x` in every coordinate."""
+
+    status = Status.SOLVED
+    problem: LCP
+    x: Vector
+    radius: Rational
+    point: Vector  # feasible, and so nearly a solution that one must lie beside it
+    convexity: Convexity | None = None  # for M + M'
+
+
+Certificate: TypeAlias = Optimal | Infeasible | Crossed | Unbounded | NotConvex | Solved | Enclosed

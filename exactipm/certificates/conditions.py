@@ -1,6 +1,7 @@
 """How the checker states a condition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from exactipm.errors import CertificateError
 from exactipm.rationals import Integer, Rational, over_one_denominator
@@ -11,9 +12,14 @@ def require(holds: bool, condition: str, subject: str, fault: str) -> None:
         raise CertificateError(condition, f"{subject} {fault}")
 
 
+def require_rational(name: str, values: Iterable[object]) -> None:
+    """One float would make all arithmetic that it meets inexact."""
+    exact = set(map(type, values)) <= {Rational, Integer, Fraction, int}
+    require(exact, "shape", name, "holds a number that is not rational")
+
+
 def integers(name: str, vector: Sequence[Rational], length: int) -> tuple[list[Integer], Integer]:
     """The vector as integers over a positive denominator, once its length and type are right."""
     require(len(vector) == length, "shape", name, f"does not have {length} entries")
-    exact = all(hasattr(value, "denominator") for value in vector)
-    require(exact, "shape", name, "holds a number that is not rational")
+    require_rational(name, vector)
     return over_one_denominator(vector)

@@ -1,63 +1,83 @@
 """The checker's two facts about matrices: semidefiniteness and full column rank."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from exactipm.certificates.claims import Convexity
-from exactipm.certificates.conditions import require
+from exactipm.certificates.conditions import require, require_rational
 from exactipm.problems import Matrix
 from exactipm.rationals import ZERO, Rational, over_one_denominator
 
 _PRIME = 2**127 - 1
 
-_Rows = dict[int, dict[int, Rational]]
+Row = dict[int, Rational]
+Rows = dict[int, Row]
 
 
 def check_semidefinite(S: Matrix, witness: Convexity | None, names: Sequence[str]) -> None:
-    """Prove the symmetric S semidefinite. A witness only shortens the work."""
+    """Prove the symmetric S semidefinite. After every step, S is so if `rest` is."""
     rest = dict(enumerate(S.rows()))
     if witness:
-        _strike_null_space(S, rest, witness)
-        _subtract_squares(rest, witness, S.width)
-    # A nonnegative diagonal that dominates its rows is semidefinite, by Gershgorin's theorem.
-    if all(2 * row.get(i, ZERO) >= sum(map(abs, row.values())) for i, row in rest.items()):
-        return
-    while rest:  # else eliminate: a semidefinite matrix has semidefinite Schur complements
-        k = min(rest, key=lambda i: len(rest[i]))
-        row = rest.pop(k)
-        pivot = row.pop(k, ZERO)
-        sound = pivot > 0 or not (pivot or any(row.values()))
-        require(sound, "convexity", f"elimination at {names[k]!r}", "finds negative curvature")
-        for i, left in row.items():
-            del rest[i][k]
-            for j, right in row.items() if left else ():
-                rest[i][j] = rest[i].get(j, ZERO) - left * right / pivot
+        _follow(witness, rest)
+    pending = {i for i in rest if not is_dominant(rest, i)}
+    while pending:  # pass to the Schur complement of a pivot
+        k = min(pending, key=lambda i: len(rest[i]))
+        row = {j: value for j, value in rest[k].items() if value}
+        positive = row.get(k, ZERO) > 0
+        require(positive, "convexity", f"the proof at {names[k]!r}", "meets negative curvature")
+        subtract_squares(rest, [1 / (ZERO + row[k])], [row])
+        pending = (pending - row.keys()) | {i for i in row if not is_dominant(rest, i)}
 
 
-def _strike_null_space(S: Matrix, rest: _Rows, witness: Convexity) -> None:
-    """Null vectors can bring any x to zero on the pivots, and that leaves x'Sx as it was."""
-    pivots, vectors = set(witness.null_pivots), witness.null_vectors
-    fits = vectors.shape == (len(witness.null_pivots), S.width)
-    require(fits, "shape", "the matrix of null vectors", "does not fit the problem")
-    for pivot, vector in zip(witness.null_pivots, vectors.rows()):
-        alone = [j for j in vector if j in pivots and vector[j]] == [pivot]
-        require(alone, "convexity", "a null vector", "is not nonzero at its own pivot alone")
-        image, _ = over_one_denominator([vector.get(j, ZERO) for j in range(S.width)])
-        require(not any(S.dot(image)), "convexity", "a null vector", "is not in the null space")
-    for i in pivots:
-        for j in rest.pop(i):
-            rest.get(j, {}).pop(i, None)
+def is_dominant(rest: Rows, i: int) -> bool:
+    """If this holds for every row, no eigenvalue is negative, by Gershgorin's theorem."""
+    return bool(2 * rest[i].get(i, ZERO) >= sum(map(abs, rest[i].values())))
 
 
-def _subtract_squares(rest: _Rows, witness: Convexity, order: int) -> None:
-    fits = witness.squares.shape == (len(witness.weights), order)
-    require(fits, "shape", "the matrix of squares", "does not fit the problem")
-    for weight, vector in zip(witness.weights, witness.squares.rows()):
-        require(weight >= 0, "convexity", "a square", "has a negative weight")
-        require(all(j in rest for j in vector), "convexity", "a square", "uses a struck variable")
-        for i, left in vector.items():
-            row, factor = rest[i], weight * left
-            for j, right in vector.items():
-                row[j] = row.get(j, ZERO) - factor * right
+def _follow(witness: Convexity, rest: Rows) -> None:
+    weights, pivots, scale = witness.weights, witness.null_pivots, witness.scale
+    fits = (len(weights), len(pivots)) == (witness.squares.height, witness.null_vectors.height)
+    require(fits and len(scale) in (0, len(rest)), "shape", "the witness", "does not fit")
+    require_rational("the witness", [*weights, *scale])
+    require(all(weight >= 0 for weight in weights), "convexity", "a weight", "is negative")
+    require(all(scale), "convexity", "a scale", "is zero")
+
+    subtract_squares(rest, weights, _vectors(witness.squares, rest))
+    for pivot, vector in zip(pivots, _vectors(witness.null_vectors, rest)):
+        # Adding a multiple of a null vector makes x zero at the pivot and leaves x'Sx as it was.
+        image: Row = defaultdict(int)
+        for i, factor in zip(vector, over_one_denominator(list(vector.values()))[0]):
+            for j, value in rest[i].items():
+                image[j] += factor * value
+        require(not any(image.values()), "convexity", "a null vector", "is not in the null space")
+        require(bool(vector.get(pivot)), "convexity", "a null vector", "is zero at its pivot")
+        for j in list(rest[pivot]):
+            del rest[j][pivot]
+        rest[pivot] = {}
+    for i, row in rest.items() if scale else ():
+        rest[i] = {j: scale[i] * value * scale[j] for j, value in row.items()}
+    subtract_squares(rest, [1] * witness.factor.height, _vectors(witness.factor, rest))
+
+
+def _vectors(matrix: Matrix, rest: Rows) -> list[Row]:
+    vectors = list(matrix.rows())
+    require(all(v.keys() <= rest.keys() for v in vectors), "shape", "the witness", "does not fit")
+    require_rational("the witness", (value for v in vectors for value in v.values()))
+    return vectors
+
+
+def subtract_squares(rest: Rows, weights: Sequence[Rational], vectors: Sequence[Row]) -> None:
+    """Subtract weight * v v' for each v. One triangle is summed, in integers where possible."""
+    triangle: Rows = defaultdict(lambda: defaultdict(int))
+    for weight, vector in zip(weights, vectors):
+        entries = [(j, v.numerator if v.denominator == 1 else v) for j, v in sorted(vector.items())]
+        for count, (i, left) in enumerate(entries, 1):
+            row, factor = triangle[i], weight * left
+            for j, right in entries[:count]:
+                row[j] += factor * right
+    for i, row in triangle.items():
+        for j, value in row.items():
+            rest[i][j] = rest[j][i] = rest[i].get(j, ZERO) - value
 
 
 def check_full_column_rank(A: Matrix, condition: str) -> None:

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, overload
 
 from exactipm.certificates.checker import check
-from exactipm.certificates.claims import Certificate, Optimal, Place, Status
+from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved, Status
 from exactipm.clock import Clock
-from exactipm.problems import LCP, Matrix, Problem
-from exactipm.rationals import Rational, abbreviate, over_one_denominator, to_fraction
+from exactipm.problems import LCP, Problem
+from exactipm.rationals import Rational, abbreviate, to_fraction
 
 
 class NamedVector(Sequence[Fraction]):
@@ -80,8 +80,22 @@ class Result:
 
     @cached_property
     def x(self) -> NamedVector | None:
-        """The optimum, the LCP's solution, or the feasible point that a ray starts from."""
+        """The optimum, the LCP's solution or the midpoint of its `box`, or a ray's start."""
         return self._vector("x", self.problem.variables)
+
+    @property
+    def radius(self) -> Fraction | None:
+        """How far each coordinate of `x` can be from the LCP's solution: 0 when it is exact."""
+        if isinstance(self.certificate, Enclosed):
+            return to_fraction(self.certificate.radius)
+        return Fraction(0) if isinstance(self.certificate, Solved) else None
+
+    @property
+    def box(self) -> dict[str, tuple[Fraction, Fraction]] | None:
+        """Each variable's interval in a box that is proved to hold a solution of the LCP."""
+        if (radius := self.radius) is None or self.x is None:
+            return None
+        return {name: (value - radius, value + radius) for name, value in self.x.items()}
 
     @cached_property
     def y(self) -> NamedVector | None:
@@ -97,12 +111,12 @@ class Result:
         """The reduced costs c + Qx - A'y of an optimum, or Mx + q of an LCP's solution."""
         claim, problem = self.certificate, self.problem
         if isinstance(claim, Optimal):
-            terms = [claim.problem.c, [-v for v in _product(claim.problem.A.T, claim.y)]]
+            terms = [claim.problem.c, [-v for v in claim.problem.A.T.times(claim.y)]]
             if claim.problem.Q:
-                terms.append(_product(claim.problem.Q, claim.x))
+                terms.append(claim.problem.Q.times(claim.x))
             return NamedVector(problem.variables, list(map(sum, zip(*terms))))
         if isinstance(problem, LCP) and (x := getattr(claim, "x", None)) is not None:
-            return NamedVector(problem.rows, list(map(sum, zip(problem.q, _product(problem.M, x)))))
+            return NamedVector(problem.rows, list(map(sum, zip(problem.q, problem.M.times(x)))))
         return None
 
     @property
@@ -123,8 +137,3 @@ class Result:
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {abbreviate(self.objective)}"
         return f"<Result: {self.status}{objective}, verified>"
-
-
-def _product(matrix: Matrix, vector: Sequence[Rational]) -> list[Rational]:
-    integers, denominator = over_one_denominator(vector)
-    return [value / denominator for value in matrix.dot(integers)]
