@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
 
-from exactipm.rationals import ZERO, Rational, Vector
+from exactipm.rationals import ZERO, Rational, Vector, over_one_denominator
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,6 +75,11 @@ class Matrix:
             sum(map(mul, entries, map(at, columns)), ZERO)
             for columns, entries in zip(self.indices, self.values)
         ]
+
+    def times(self, x: Sequence[Rational]) -> list[Rational]:
+        """The product with x, with one gcd per row however long the numbers are."""
+        integers, denominator = over_one_denominator(x)
+        return [value / denominator for value in self.dot(integers)]
 
     def select(self, rows: Iterable[int], columns: Sequence[int]) -> "Matrix":
         """The submatrix on these rows and columns, in the order given."""

@@ -1,0 +1,214 @@
+"""Exact solutions, ranks and null spaces of sparse rational matrices."""
+
+import heapq
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq, mpz
+
+from exactipm.clock import Clock
+from exactipm.linalg.pivoting import choose_pivots, nth_prime
+from exactipm.problems import Matrix
+from exactipm.rationals import ONE, ZERO, Integer, Rational, over_one_denominator
+
+_LARGEST_DENSE_KERNEL = 60  # FLINT's dense solve beats lifting up to about this order
+
+
+class SingularError(ArithmeticError):
+    """The matrix is singular."""
+
+
+class SquareSystem:
+    """Solves Ax = b: by substitution where A is triangular, and on the kernel that remains by
+    lifting or by FLINT."""
+
+    def __init__(self, A: Matrix, clock: Clock) -> None:
+        self.A, self._clock = A, clock
+        open_rows, open_columns = set(range(A.height)), set(range(A.width))
+        self._first = _singletons(A, A.T, open_rows, open_columns)
+        self._last = [(i, j) for j, i in _singletons(A.T, A, open_columns, open_rows)][::-1]
+        self._rows, self._columns = sorted(open_rows), sorted(open_columns)
+        kernel = A.select(self._rows, self._columns) if self._first or self._last else A
+        cleared = [over_one_denominator(values) for values in kernel.values]
+        self._multipliers = [denominator for _, denominator in cleared]
+        self._kernel = Matrix(kernel.width, kernel.indices, tuple(tuple(v) for v, _ in cleared))
+
+    @cached_property
+    def _lifting(self) -> Any:
+        if self._kernel.width <= _LARGEST_DENSE_KERNEL:
+            return None
+        from exactipm.linalg.lifting import IllConditionedError, Lifting
+
+        with suppress(IllConditionedError):
+            return Lifting(self._kernel)
+        return None
+
+    @property
+    def is_cheap_to_try(self) -> bool:
+        """Whether `solve` is a quick way to learn if the matrix is singular."""
+        return self._kernel.width <= _LARGEST_DENSE_KERNEL or self._lifting is not None
+
+    def solve(self, b: Sequence[Rational]) -> list[Rational]:
+        x = [ZERO] * self.A.width
+        self._substitute(self._first, x, b, ONE)
+        rest = [self._remainder(i, x, b[i]) * k for i, k in zip(self._rows, self._multipliers)]
+        integers, common = over_one_denominator(rest)
+        numerators, denominator = self._solve_kernel(integers)
+        # The rest is found for a multiple of x whose denominators, and so gcds, are short.
+        scale = denominator * common
+        known = {j: x[j] for _, j in self._first}
+        x = [value * scale for value in x]
+        for j, numerator in zip(self._columns, numerators):
+            x[j] = mpq(numerator)
+        self._substitute(self._last, x, b, scale)
+        for j, value in enumerate(x):
+            self._clock.check()
+            x[j] = known[j] if j in known else value / scale
+        return x
+
+    def _remainder(self, i: int, x: list[Rational], side: Rational) -> Rational:
+        for j, value in zip(self.A.indices[i], self.A.values[i]):
+            if x[j]:
+                side -= value * x[j]
+        return side
+
+    def _substitute(
+        self,
+        pivots: list[tuple[int, int]],
+        x: list[Rational],
+        b: Sequence[Rational],
+        scale: Integer,
+    ) -> None:
+        for i, j in pivots:
+            self._clock.check()
+            pivot = self.A.values[i][self.A.indices[i].index(j)]
+            x[j] = self._remainder(i, x, b[i] * scale) / pivot
+
+    def _solve_kernel(self, b: list[Integer]) -> tuple[list[Integer], Integer]:
+        if not b:
+            return [], mpz(1)
+        if self._lifting is not None:
+            from exactipm.linalg.lifting import IllConditionedError
+
+            with suppress(IllConditionedError):
+                solution: tuple[list[Integer], Integer] = self._lifting.solve(b, self._clock)
+                return solution
+        kernel = self._kernel
+        if (kernel.width > 300 and kernel.nonzeros < 6 * kernel.width) or kernel.width > 3000:
+            return over_one_denominator(_solve_by_elimination(kernel, b, self._clock))
+        return _solve_densely(kernel, b)
+
+
+def _singletons(
+    A: Matrix, transpose: Matrix, open_rows: set[int], open_columns: set[int]
+) -> list[tuple[int, int]]:
+    """Close, one after another, the rows that have one open column left."""
+    counts = {i: len(open_columns.intersection(A.indices[i])) for i in open_rows}
+    ready, pivots = [i for i, left in counts.items() if left <= 1], []
+    while ready:
+        i = ready.pop()
+        if not counts[i]:
+            raise SingularError
+        (j,) = open_columns.intersection(A.indices[i])
+        pivots.append((i, j))
+        open_rows.remove(i)
+        open_columns.remove(j)
+        for other in transpose.indices[j]:
+            if other in open_rows:
+                counts[other] -= 1
+                if counts[other] == 1:
+                    ready.append(other)
+    return pivots
+
+
+def _solve_densely(A: Matrix, b: list[Integer]) -> tuple[list[Integer], Integer]:
+    from flint import fmpz_mat
+
+    flat = [0] * A.width**2
+    for i, (columns, values) in enumerate(zip(A.indices, A.values)):
+        for j, value in zip(columns, values):
+            flat[i * A.width + j] = int(value)
+    try:
+        solution = fmpz_mat(A.width, A.width, flat).solve(fmpz_mat(A.width, 1, list(map(int, b))))
+    except ZeroDivisionError as error:
+        raise SingularError from error
+    numerators, denominator = solution.numer_denom()
+    return [mpz(int(value)) for value in numerators.entries()], mpz(int(denominator))
+
+
+def _solve_by_elimination(A: Matrix, b: list[Integer], clock: Clock) -> list[Rational]:
+    """For large sparse kernels that float64 cannot handle."""
+    rows, sides = list(A.rows()), list(map(mpq, b))
+    rows_of = [set(indices) for indices in A.T.indices]
+    shortest = sorted((len(row), i) for i, row in enumerate(rows))
+    pivots: dict[int, int] = {}
+    while shortest:
+        clock.check()
+        length, i = heapq.heappop(shortest)
+        if i in pivots or length != len(rows[i]):
+            continue
+        if not length:
+            raise SingularError
+        for k in rows[i]:
+            rows_of[k].remove(i)
+        j = pivots[i] = min(rows[i], key=lambda k: len(rows_of[k]))
+        inverse = ONE / rows[i].pop(j)
+        rows[i] = {k: value * inverse for k, value in rows[i].items()}
+        sides[i] *= inverse
+        for other in rows_of[j]:
+            row = rows[other]
+            factor = row.pop(j)
+            sides[other] -= factor * sides[i]
+            for k, value in rows[i].items():
+                if entry := row.pop(k, ZERO) - factor * value:
+                    row[k] = entry
+                    rows_of[k].add(other)
+                else:
+                    rows_of[k].remove(other)
+            heapq.heappush(shortest, (len(row), other))
+    x = [ZERO] * A.width
+    for i, j in reversed(pivots.items()):
+        clock.check()
+        x[j] = sides[i] - sum(value * x[k] for k, value in rows[i].items())
+    return x
+
+
+def solve_square(A: Matrix, b: Sequence[Rational], clock: Clock | None = None) -> list[Rational]:
+    """The solution of Ax = b; raises `SingularError` if A is singular."""
+    return SquareSystem(A, clock or Clock()).solve(b)
+
+
+def rank_profile(A: Matrix, clock: Clock | None = None) -> tuple[list[int], list[int]]:
+    """The rows and columns of a maximal nonsingular submatrix."""
+    rows, columns, _ = _proved_profile(A, clock or Clock(), need_vectors=False)
+    return rows, columns
+
+
+def null_space(A: Matrix, clock: Clock | None = None) -> tuple[list[int], Matrix]:
+    """Free columns, and for each the null vector that is 1 there and 0 at the other free ones."""
+    _, columns, vectors = _proved_profile(A, clock or Clock(), need_vectors=True)
+    return sorted(set(range(A.width)).difference(columns)), Matrix.from_rows(vectors, A.width)
+
+
+def _proved_profile(
+    A: Matrix, clock: Clock, *, need_vectors: bool
+) -> tuple[list[int], list[int], list[dict[int, Rational]]]:
+    """Null vectors prove that a submatrix, found modulo a prime, is maximal."""
+    for attempt in count():
+        rows, columns = choose_pivots(A, np.zeros(A.width, np.intp), nth_prime(attempt), clock)
+        vectors: list[dict[int, Rational]] = []
+        if len(rows) == A.height and not need_vectors:
+            break
+        system = SquareSystem(A.select(rows, columns), clock)
+        for j in sorted(set(range(A.width)).difference(columns)):
+            column = A.T.row(j)
+            solution = system.solve([-column.get(i, ZERO) for i in rows])
+            vectors.append({j: ONE} | dict(zip(columns, solution)))
+        dense = ([vector.get(j, ZERO) for j in range(A.width)] for vector in vectors)
+        if not any(any(A.dot(over_one_denominator(vector)[0])) for vector in dense):
+            break
+    return rows, columns, vectors

@@ -1,0 +1,98 @@
+"""Exact numbers as signs and logarithms, so that they can be scaled into float64's range."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactipm.problems import Matrix
+from exactipm.rationals import Rational
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+
+
+def split(values: Sequence[Rational]) -> tuple[Floats, Indices]:
+    """Mantissas in float64 and unbounded binary exponents, as `frexp` would give."""
+    try:
+        floats = np.fromiter(map(float, values), np.float64, len(values))
+        doubtful = [k for k in np.flatnonzero(abs(floats) < 1e-300).tolist() if values[k]]
+    except OverflowError:
+        floats, doubtful = np.zeros(len(values)), [k for k, v in enumerate(values) if v]
+    mantissas, short_exponents = np.frexp(floats)
+    exponents = short_exponents.astype(np.intp)
+    for k in doubtful:
+        top, bottom = int(values[k].numerator), int(values[k].denominator)
+        shift = top.bit_length() - bottom.bit_length()
+        mantissas[k], rest = math.frexp((top << max(-shift, 0)) / (bottom << max(shift, 0)))
+        exponents[k] = shift + rest
+    return mantissas, exponents
+
+
+def log2(values: Sequence[Rational]) -> Floats:
+    """The binary logarithms of the magnitudes; minus infinity for zeros."""
+    mantissas, exponents = split(values)
+    with np.errstate(divide="ignore"):
+        return np.log2(abs(mantissas)) + exponents
+
+
+def largest_by(groups: Indices, values: Floats, count: int, empty: float = 0.0) -> Floats:
+    """The largest value in each of `count` groups."""
+    largest = np.full(count, -np.inf)
+    np.maximum.at(largest, groups, values)
+    largest[largest == -np.inf] = empty
+    return largest
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A matrix's nonzeros in row order, each mantissa * 2**exponent."""
+
+    shape: tuple[int, int]
+    rows: Indices
+    columns: Indices
+    mantissas: Floats
+    exponents: Indices
+
+    @staticmethod
+    def of(matrix: Matrix) -> "Entries":
+        rows = np.repeat(np.arange(matrix.height), list(map(len, matrix.indices)))
+        columns = np.fromiter(chain.from_iterable(matrix.indices), np.intp, matrix.nonzeros)
+        values = list(chain.from_iterable(matrix.values))
+        return Entries(matrix.shape, rows, columns, *split(values))
+
+    @property
+    def logs(self) -> Floats:
+        return np.log2(abs(self.mantissas)) + self.exponents
+
+    def scaled(self, row_shifts: Indices, column_shifts: Indices) -> Floats:
+        """The entries times 2**(their row's shift + their column's shift)."""
+        return shifted(
+            self.mantissas, self.exponents + row_shifts[self.rows] + column_shifts[self.columns]
+        )
+
+    def row_shifts(self, column_shifts: Indices) -> Indices:
+        """The shifts that bring each row's largest entry near 1."""
+        exponents = (self.exponents + column_shifts[self.columns]).astype(np.float64)
+        return -largest_by(self.rows, exponents, self.shape[0]).astype(np.intp)
+
+    def balancing_shifts(self, passes: int = 6) -> tuple[Indices, Indices]:
+        """Row and column shifts that bring geometric means, and then row maxima, near 1."""
+        (m, n), logs = self.shape, self.logs
+        row_counts = np.maximum(np.bincount(self.rows, minlength=m), 1)
+        column_counts = np.maximum(np.bincount(self.columns, minlength=n), 1)
+        by_column = np.zeros(n)
+        for _ in range(passes):
+            by_row = -np.bincount(self.rows, logs + by_column[self.columns], m) / row_counts
+            by_column = -np.bincount(self.columns, logs + by_row[self.rows], n) / column_counts
+        column_shifts = np.rint(by_column).astype(np.intp)
+        return self.row_shifts(column_shifts), column_shifts
+
+
+def shifted(mantissas: Floats, exponents: Indices) -> Floats:
+    """mantissa * 2**exponent, held within float64's range."""
+    return np.ldexp(mantissas, np.minimum(np.maximum(exponents, -1000), 1000))
