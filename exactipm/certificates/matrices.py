@@ -20,11 +20,12 @@ def check_semidefinite(S: Matrix, witness: Convexity | None, names: Sequence[str
     if witness:
         _follow(witness, rest)
     pending = {i for i in rest if not is_dominant(rest, i)}
-    while pending:  # pass to the Schur complement of a pivot
+    require(not (witness and pending), "convexity", "the witness", "leaves a row undominated")
+    while pending:  # without a witness, pass to the Schur complement of a pivot
         k = min(pending, key=lambda i: len(rest[i]))
         row = {j: value for j, value in rest[k].items() if value}
         positive = row.get(k, ZERO) > 0
-        require(positive, "convexity", f"the proof at {names[k]!r}", "meets negative curvature")
+        require(positive, "convexity", f"elimination at {names[k]!r}", "finds negative curvature")
         subtract_squares(rest, [1 / (ZERO + row[k])], [row])
         pending = (pending - row.keys()) | {i for i in row if not is_dominant(rest, i)}
 
