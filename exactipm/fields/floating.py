@@ -1,4 +1,4 @@
-"""Binary floating point: the hardware's, and MPFR at any precision."""
+"""Binary floating point: the hardware's, and MPFR and mpmath at any precision."""
 
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -25,6 +25,13 @@ class Float64(Field):
     def array(self, values: Iterable[Rational | int]) -> Array:
         return np.fromiter(map(float, values), dtype=np.float64)
 
+    def _nearest_root(self, value: Scalar) -> Scalar:
+        return np.sqrt(value)
+
+    def roots(self, values: Array) -> Array:
+        roots: Array = np.sqrt(values)
+        return roots
+
     def active(self) -> AbstractContextManager[Any]:
         return np.errstate(all="ignore")  # NumPy would print; callers test for NaN themselves
 
@@ -41,6 +48,41 @@ class MPFR(Field):
     def exact(self, value: Scalar) -> Rational:
         return gmpy2.mpq(value)
 
+    def _nearest_root(self, value: Scalar) -> Scalar:
+        return gmpy2.sqrt(value)
+
     def active(self) -> AbstractContextManager[Any]:
         context: AbstractContextManager[Any] = gmpy2.context(precision=self.bits)
         return context
+
+
+class MPMath(Field):
+    """mpmath's numbers in a context of their own, so that `mpmath.mp` is left alone."""
+
+    def __init__(self, bits: int) -> None:
+        from mpmath import MPContext
+
+        self.name = f"mpmath:{bits}"
+        self.bits = bits
+        self.epsilon = gmpy2.mpq(2, 2**bits)
+        self.context = MPContext()
+        self.context.prec = bits
+
+    def number(self, value: Rational | int) -> Scalar:
+        mantissa, exponent = gmpy2.mpfr(value, self.bits).as_mantissa_exp()
+        return self.context.mpf((int(mantissa), int(exponent)))
+
+    def exact(self, value: Scalar) -> Rational:
+        return binary_value(self.context.convert(value)._mpf_)
+
+    def _nearest_root(self, value: Scalar) -> Scalar:
+        return self.context.sqrt(value)
+
+
+def binary_value(parts: tuple[int, int, int, int]) -> Rational:
+    """The value of a number in mpmath's inner form."""
+    negative, mantissa, exponent, _ = parts
+    if exponent and not mantissa:
+        raise OverflowError("an infinite or undefined number has no exact value")
+    whole = gmpy2.mpz(-mantissa if negative else mantissa)
+    return gmpy2.mpq(whole << exponent) if exponent >= 0 else gmpy2.mpq(whole, 1 << -exponent)

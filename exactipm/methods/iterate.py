@@ -1,0 +1,26 @@
+"""What a method yields."""
+
+from dataclasses import dataclass
+
+from exactipm.errors import NoVerdictError
+from exactipm.fields.base import Array, Scalar
+
+
+class BreakdownError(NoVerdictError):
+    """The next step cannot be taken."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Iterate:
+    """One point of a run, in the numbers of its field. What a method does not define is None."""
+
+    x: Array
+    s: Array
+    y: Array  # the variables without a sign; empty for most problems
+    gap: Scalar
+    error: Scalar | None  # what the stopping test compares with eps, where the method tests
+    mu: Scalar | None = None
+    proximity: Scalar | None = None
+    step: Scalar | None = None
+    kappa: Scalar | None = None  # the part of the starting residual that is left
+    kind: str = "step"

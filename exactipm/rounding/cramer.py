@@ -1,0 +1,71 @@
+"""The rounding of chapter 4 of Illés's notes: one linear system turns a point near the optimal
+face into a point on it."""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from exactipm.clock import Clock
+from exactipm.linalg.exact import SingularError, rank_profile, solve_square
+from exactipm.problems import Matrix
+from exactipm.problems.embedding import slack
+from exactipm.rationals import ONE, ZERO, Rational, Vector, over_one_denominator
+
+SquareSolver: TypeAlias = Callable[[Matrix, Sequence[Rational]], list[Rational]]
+
+
+def determinant(A: Matrix) -> Rational:
+    from flint import fmpz_mat
+
+    if not A.height:
+        return ONE
+    rows = [over_one_denominator(row) for row in A.dense()]
+    whole = fmpz_mat([list(map(int, integers)) for integers, _ in rows]).det()
+    return mpq(int(whole), prod(denominator for _, denominator in rows))
+
+
+def cramer(A: Matrix, b: Sequence[Rational]) -> list[Rational]:
+    """Solve Ax = b by Cramer's rule, literally: n + 1 determinants, so for small systems."""
+    divisor, rows = determinant(A), A.dense()
+    if not divisor:
+        raise SingularError("Cramer's rule needs a nonsingular matrix")
+    replaced = ([[*r[:j], side, *r[j + 1 :]] for r, side in zip(rows, b)] for j in range(A.width))
+    return [determinant(Matrix.from_dense(matrix)) / divisor for matrix in replaced]
+
+
+def large_coordinates(x: Sequence[Rational], s: Sequence[Rational]) -> list[int]:
+    """The set B of Lemma 3.20."""
+    return [i for i, (xi, si) in enumerate(zip(x, s)) if xi > si]
+
+
+class Face:
+    """The points that are zero outside `support` and have (Mx + q) = 0 in the rows `tight`.
+    In the notes both are B."""
+
+    def __init__(
+        self,
+        M: Matrix,
+        q: Sequence[Rational],
+        support: Sequence[int],
+        tight: Sequence[int],
+        clock: Clock | None = None,
+    ) -> None:
+        self.M, self.q, self.support, self.tight = M, q, support, tight
+        rows, columns = rank_profile(M.select(tight, support), clock)
+        self.rows = [tight[k] for k in rows]
+        self.columns = [support[k] for k in columns]
+
+    def round(self, x: Sequence[Rational], solve: SquareSolver = solve_square) -> Vector | None:
+        """Zero x outside the support, and correct it on a maximal nonsingular submatrix. The
+        result's signs are not tested; it is None if the equations have no solution."""
+        point = [ZERO] * len(x)
+        for j in self.support:
+            point[j] = x[j]
+        excess = slack(self.M, self.q, point)  # in the notes' terms, s_B - M_BN x_N
+        xi = solve(self.M.select(self.rows, self.columns), [excess[i] for i in self.rows])
+        for j, correction in zip(self.columns, xi):
+            point[j] -= correction
+        s = slack(self.M, self.q, point)
+        return None if any(s[i] for i in self.tight) else tuple(point)
