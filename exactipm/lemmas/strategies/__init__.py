@@ -1,0 +1,51 @@
+"""Hypothesis strategies that construct valid instances.
+
+Numbers are gmpy2 rationals, and vectors and matrices are NumPy arrays of them. A strategy for
+several related values gives a dict, which can serve as a lemma's `inputs`.
+"""
+
+from exactipm.lemmas.strategies.numbers import (
+    extend,
+    orthogonal_pairs,
+    positive_rationals,
+    rationals,
+    simplex_points,
+    unit_vectors,
+    vectors,
+)
+from exactipm.lemmas.strategies.pairs import primal_dual_points, symmetric_pairs
+from exactipm.lemmas.strategies.programs import PlantedLP, planted_lps
+from exactipm.lemmas.strategies.self_dual import (
+    feasible_points,
+    planted_self_dual_problems,
+    self_dual_points,
+    self_dual_problems,
+)
+from exactipm.lemmas.strategies.structured import (
+    matrices,
+    monotone_matrices,
+    semidefinite_matrices,
+    skew_matrices,
+)
+
+__all__ = [
+    "PlantedLP",
+    "extend",
+    "feasible_points",
+    "matrices",
+    "monotone_matrices",
+    "orthogonal_pairs",
+    "planted_lps",
+    "planted_self_dual_problems",
+    "positive_rationals",
+    "primal_dual_points",
+    "rationals",
+    "self_dual_points",
+    "self_dual_problems",
+    "semidefinite_matrices",
+    "simplex_points",
+    "skew_matrices",
+    "symmetric_pairs",
+    "unit_vectors",
+    "vectors",
+]

@@ -1,0 +1,59 @@
+"""Matrices with a structure, built so and never filtered."""
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.strategies import DrawFn
+
+from exactipm.fields.base import Array
+from exactipm.lemmas.arrays import diag, eye, zeros
+from exactipm.lemmas.strategies.numbers import Size, integer_vectors, sizes, vectors
+
+
+@st.composite
+def matrices(draw: DrawFn, m: Size = (1, 3), n: Size = (1, 4), *, bound: int = 3) -> Array:
+    """Integer matrices; in some, a row or a column is a combination of two others."""
+    height, width = draw(sizes(m, 0)), draw(sizes(n, 0))
+    A = draw(integer_vectors(height * width, -bound, bound)).reshape(height, width)
+    lines = draw(st.sampled_from([None, None, None, "rows", "columns"]))
+    view = A if lines == "rows" else A.T
+    if lines and len(view) > 1:
+        view[-1] = view[0] * draw(st.integers(-2, 2)) + view[-2] * draw(st.integers(0, 1))
+    return A
+
+
+@st.composite
+def full_rank_matrices(draw: DrawFn, m: int, n: int) -> Array:
+    """Integer matrices of rank m, for m <= n."""
+    echelon = np.triu(draw(matrices(m, n)), 1) + eye(n)[:m]
+    mixing = np.tril(draw(matrices(m, m, bound=1)), -1) + eye(m)
+    A: Array = (mixing @ echelon)[:, draw(st.permutations(range(n)))]
+    return A
+
+
+@st.composite
+def skew_matrices(draw: DrawFn, n: Size = (1, 4), *, bound: int = 4) -> Array:
+    """Integer matrices with M' = -M."""
+    order = draw(sizes(n, 0))
+    upper = zeros(order, order)
+    upper[np.triu_indices(order, 1)] = draw(
+        integer_vectors(order * (order - 1) // 2, -bound, bound)
+    )
+    M: Array = upper - upper.T
+    return M
+
+
+@st.composite
+def semidefinite_matrices(draw: DrawFn, n: Size = (1, 4), *, definite: bool = False) -> Array:
+    """Symmetric positive semidefinite matrices of every rank, or only definite ones."""
+    order = draw(sizes(n))
+    factor = draw(matrices(order, (0, order)))
+    S: Array = zeros(order, order) + factor @ factor.T
+    return S + diag(draw(vectors(order, sign="positive"))) if definite else S
+
+
+@st.composite
+def monotone_matrices(draw: DrawFn, n: Size = (1, 4)) -> Array:
+    """Matrices with z'Mz >= 0 for all z: a semidefinite plus a skew-symmetric one."""
+    order = draw(sizes(n))
+    M: Array = draw(semidefinite_matrices(order)) + draw(skew_matrices(order))
+    return M
