@@ -1,0 +1,108 @@
+"""A sparse matrix of some field's numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactipm.fields.base import Array, Field
+from exactipm.fields.floating import Float64
+from exactipm.linalg.magnitudes import Entries, Floats, Indices, shifted, split
+from exactipm.problems import Matrix
+from exactipm.rationals import Rational
+
+
+def scaled_array(field: Field, values: Sequence[Rational], shifts: Indices) -> Array:
+    """values * 2**shifts in the field, whatever the range of the values themselves."""
+    if isinstance(field, Float64):
+        mantissas, exponents = split(values)
+        return shifted(mantissas, exponents + shifts)
+    return field.array(times_power_of_two(values, shifts))
+
+
+def times_power_of_two(values: Sequence[Rational], shifts: Indices) -> list[Rational]:
+    powers = {shift: mpq(2) ** shift for shift in set(shifts.tolist())}
+    return [value * powers[shift] for value, shift in zip(values, shifts.tolist())]
+
+
+@dataclass(frozen=True)
+class FieldMatrix:
+    """Entries in row order."""
+
+    shape: tuple[int, int]
+    rows: Indices
+    columns: Indices
+    values: Array
+
+    @staticmethod
+    def scaled(
+        field: Field, matrix: Matrix, entries: Entries, by_row: Indices, by_column: Indices
+    ) -> "FieldMatrix":
+        if isinstance(field, Float64):
+            values = entries.scaled(by_row, by_column)
+        else:
+            shifts = by_row[entries.rows] + by_column[entries.columns]
+            values = scaled_array(field, list(chain.from_iterable(matrix.values)), shifts)
+        return FieldMatrix(matrix.shape, entries.rows, entries.columns, values)
+
+    @cached_property
+    def T(self) -> "FieldMatrix":
+        order = np.argsort(self.columns, kind="stable")
+        shape = self.shape[1], self.shape[0]
+        return FieldMatrix(shape, self.columns[order], self.rows[order], self.values[order])
+
+    def with_values(self, values: Array) -> "FieldMatrix":
+        return FieldMatrix(self.shape, self.rows, self.columns, values)
+
+    @cached_property
+    def magnitudes(self) -> "FieldMatrix":
+        return self.with_values(abs(self.values))
+
+    @cached_property
+    def floats(self) -> "FieldMatrix":
+        return self.with_values(self.values.astype(float)) if self.values.dtype == object else self
+
+    @cached_property
+    def diagonal(self) -> Array:
+        diagonal, on = np.zeros(self.shape[0], self.values.dtype), self.rows == self.columns
+        diagonal[self.rows[on]] = self.values[on]
+        return diagonal
+
+    @cached_property
+    def dense(self) -> Floats:
+        dense = np.zeros(self.shape)
+        dense[self.rows, self.columns] = self.values
+        return dense
+
+    @cached_property
+    def sparse(self) -> Any:
+        from scipy.sparse import csr_array
+
+        starts = np.searchsorted(self.rows, np.arange(self.shape[0] + 1))
+        return csr_array((self.floats.values, self.columns, starts), self.shape)
+
+    @cached_property
+    def _operator(self) -> Any:
+        if self.values.dtype == object:
+            return _ObjectOperator(self)
+        dense_is_faster = self.shape[0] * self.shape[1] < 30_000 + 4 * len(self.values)
+        return self.dense if dense_is_faster else self.sparse
+
+    def __matmul__(self, x: Array) -> Array:
+        product: Array = self._operator @ x
+        return product
+
+
+class _ObjectOperator:
+    def __init__(self, matrix: FieldMatrix) -> None:
+        self.height, self.columns, self.values = matrix.shape[0], matrix.columns, matrix.values
+        self.filled, self.starts = np.unique(matrix.rows, return_index=True)
+
+    def __matmul__(self, x: Array) -> Array:
+        product = np.zeros(self.height, object)
+        product[self.filled] = np.add.reduceat(self.values * x[self.columns], self.starts)
+        return product

@@ -1,0 +1,1 @@
+"""The Newton system of an interior-point step, and the back ends that factor it."""

@@ -1,0 +1,71 @@
+"""The system [-(Q + D), A'; A, 0], with refinement written once above the back ends."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from exactipm.clock import Clock
+from exactipm.fields.base import Array, Field, Scalar
+from exactipm.linalg.field_matrix import FieldMatrix
+
+_MOST_REFINEMENTS = 12
+
+
+class Backend(Protocol):
+    """Factors a regularised form of the system; refinement removes the regularisation."""
+
+    def factor(self, diagonal: Array, floor: Array) -> None:
+        """`floor` is a positive diagonal that may stand in where `diagonal` is smaller."""
+
+    def solve(self, right_side: Array) -> Array: ...
+
+
+BackendFactory: TypeAlias = Callable[[FieldMatrix, FieldMatrix | None, Field, Clock], Backend]
+
+
+class BreakdownError(ArithmeticError):
+    """The factorisation met a zero pivot, or numbers out of range."""
+
+
+class NewtonSystem:
+    def __init__(self, A: FieldMatrix, Q: FieldMatrix | None, backend: Backend) -> None:
+        self.A, self.Q, self.backend = A, Q, backend
+        self.worst_error: Scalar = 0
+
+    def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
+        """Solutions will be refined until each equation is within its tolerance, if any."""
+        self._diagonal, self.worst_error = diagonal, 0
+        self._weights = None if tolerances is None else 1 / tolerances
+        self.backend.factor(diagonal, floor)
+
+    def times(self, vector: Array) -> Array:
+        x, y = vector[: self.A.shape[1]], vector[self.A.shape[1] :]
+        top = self.A.T @ y - self._diagonal * x
+        return np.concatenate((top if self.Q is None else top - self.Q @ x, self.A @ x))
+
+    def solve(self, right_side: Array) -> Array:
+        """Refine by generalised conjugate residuals, which also mend a few badly wrong pivots."""
+        solution, weights = self.backend.solve(right_side), self._weights
+        if weights is None:
+            return solution
+        residual = (right_side - self.times(solution)) * weights
+        error = abs(residual).max()
+        searched: list[tuple[Array, Array, Scalar]] = []
+        setbacks = 0
+        while error > 1 and len(searched) < _MOST_REFINEMENTS and setbacks < 3:
+            step = self.backend.solve(residual / weights)
+            image = self.times(step) * weights
+            for old_step, old_image, old_square in searched:
+                overlap = (image @ old_image) / old_square
+                step, image = step - old_step * overlap, image - old_image * overlap
+            square = image @ image
+            if not square > 0:
+                break
+            searched.append((step, image, square))
+            length = (residual @ image) / square
+            solution, residual = solution + step * length, residual - image * length
+            last, error = error, abs(residual).max()
+            setbacks = 0 if 2 * error < last else setbacks + 1
+        self.worst_error = max(error, self.worst_error)
+        return solution

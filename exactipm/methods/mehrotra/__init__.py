@@ -1,0 +1,1 @@
+"""The engine: Mehrotra's predictor-corrector method on the homogeneous self-dual embedding."""

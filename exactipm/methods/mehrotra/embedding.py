@@ -1,0 +1,119 @@
+"""Points and Newton directions of the homogeneous self-dual embedding
+
+    Ax = b tau,  Gx - s = h tau,  A'y + G'z - Qx = c tau,  b'y + h'z - c'x - x'Qx/tau = kappa,
+
+with s, z, tau, kappa >= 0. The equations are homogeneous, so every point is divided by its tau,
+and a direction is written as d + t * point, where d leaves tau alone. Then d is an ordinary Newton
+direction, and t comes from sums of small terms, with none of the usual cancellation.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from exactipm.fields.base import Array, Field, Scalar
+from exactipm.linalg.kkt.system import NewtonSystem
+from exactipm.methods.mehrotra.scaling import ScaledProblem
+
+
+@dataclass(frozen=True)
+class Point:
+    """`s` ends with tau and `z` with kappa, so that all complementary pairs are alike."""
+
+    x: Array
+    y: Array
+    s: Array
+    z: Array
+    allowance: Array  # the primal and the dual residual that exact steps would have left
+
+    @property
+    def mu(self) -> Scalar:
+        return (self.s @ self.z) / len(self.s)
+
+    def moved(self, direction: "Direction", length: Scalar) -> "Point":
+        """The point after a step, not yet divided by its tau."""
+        own = 1 + length * direction.p[-1]
+        return Point(
+            self.x * own + direction.dx * length,
+            self.y * own + direction.dy * length,
+            self.s * (direction.p * length + 1),
+            self.z * (direction.q * length + 1),
+            self.allowance * (1 - length * direction.eta),
+        )
+
+    def normalised(self, field: Field) -> "Point":
+        tau = self.s[-1]
+        return Point(*(field.shorten(part / tau) for part in vars(self).values()))
+
+    def converted(self, source: Field, target: Field) -> "Point":
+        return Point(*(target.array(map(source.exact, part)) for part in vars(self).values()))
+
+
+class Direction(NamedTuple):
+    dx: Array  # these two leave out t * point
+    dy: Array
+    p: Array  # the whole change of s, relative to s; t is its last entry
+    q: Array  # the whole change of z, relative to z
+    eta: Scalar  # the share of the residuals that a full step removes
+
+
+class Linearisation:
+    """The Newton equations at one point, factored."""
+
+    def __init__(self, problem: ScaledProblem, system: NewtonSystem, point: Point) -> None:
+        self.problem, self.system, self.point = problem, system, point
+        A, G, Q, x = problem.A, problem.G, problem.Q, point.x
+        self._s, self._z = s, z = point.s[:-1], point.z[:-1]
+        self._products = point.s * point.z
+        self._primal = problem.b - A @ x
+        self._sides = problem.h - G @ x + s
+        self._dual = problem.c - A.T @ point.y - G.T @ z
+        if Q is not None:
+            self._dual = self._dual + Q @ x
+        size = abs(x) + (abs(x).sum() / len(x) + s.sum() / (len(s) + 1) / 2**30 + point.mu / 2**60)
+        floor = point.mu / (100 * size * size)
+        system.factor(G.T.magnitudes @ (z / s), floor, self._tolerances())
+        # The part of every direction that goes with t.
+        self._along = self._solve(1, self._products[:-1] * -2)
+        self._denominator = self._products.sum() - self._along[-1]
+
+    def _tolerances(self) -> Array | None:
+        """What the equations may be off by: little beside the residuals, or just rounding."""
+        problem, point, field = self.problem, self.point, self.problem.field
+        self.drift: Scalar = 0
+        self.blur: Scalar = 0
+        if not field.epsilon:
+            return None
+        x, unit = abs(point.x), field.number(4 * field.epsilon)
+        dual = abs(problem.c) + problem.A.T.magnitudes @ abs(point.y)
+        dual = dual + problem.G.T.magnitudes @ self._z
+        if problem.Q is not None:
+            dual = dual + problem.Q.magnitudes @ x
+        noise = np.concatenate((dual, abs(problem.b) + problem.A.magnitudes @ x)) * unit
+        allowance = np.repeat(point.allowance[::-1], (len(x), len(point.y)))
+        residuals = abs(np.concatenate((self._dual, self._primal)))
+        self.drift = (residuals / (allowance + noise)).max()
+        self.blur = (noise / allowance).max()
+        tolerances: Array = allowance / 10_000 + noise
+        return tolerances
+
+    def _solve(self, eta: Scalar, change: Array) -> tuple[Array, Array, Array, Array, Scalar]:
+        """The step at fixed tau that removes eta of the residuals and adds `change` to sz, and its
+        effect on the gap equation."""
+        G, s, z, n = self.problem.G, self._s, self._z, len(self._dual)
+        sides = self._sides * eta
+        top = self._dual * eta - G.T @ ((change + z * sides) / s)
+        solution = self.system.solve(np.concatenate((top, self._primal * eta)))
+        dx, dy = solution[:n], solution[n:]
+        ds = G @ dx - sides
+        dz = (change - z * ds) / s
+        return dx, dy, ds / s, dz / z, dx @ self._dual - dy @ self._primal - dz @ self._sides
+
+    def direction(self, eta: Scalar, change: Array) -> Direction:
+        """The direction that removes eta of the residuals and adds `change` to all products."""
+        *own, effect = self._solve(eta, change[:-1])
+        t = (change.sum() + eta * self._products.sum() + effect) / self._denominator
+        dx, dy, p, q = (part + along * t for part, along in zip(own, self._along))
+        last = change[-1:] / self._products[-1] - t
+        return Direction(dx, dy, np.concatenate((p + t, [t])), np.concatenate((q + t, last)), eta)

@@ -1,0 +1,117 @@
+"""The engine's loop, after Mehrotra, "On the implementation of a primal-dual interior point
+method", with the correctors of Gondzio, "Multiple centrality corrections in a primal-dual method
+for linear programming"."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactipm.clock import Clock
+from exactipm.fields.base import Array, Field, Scalar
+from exactipm.linalg.kkt.system import BackendFactory, NewtonSystem
+from exactipm.methods.mehrotra.embedding import Direction, Linearisation, Point
+from exactipm.methods.mehrotra.scaling import ScaledProblem
+
+
+@dataclass(frozen=True)
+class Iterate:
+    point: Point
+    affine: Direction  # toward mu = 0: it shows which member of each pair vanishes
+    step: Scalar  # the length of the step that led here
+    drift: Scalar  # the residuals, over what exact steps and rounding explain
+    blur: Scalar  # rounding, over the residuals that exact steps would leave
+    solve_error: Scalar  # the Newton equations' error, over their tolerance
+
+
+def mehrotra(
+    problem: ScaledProblem, backend: BackendFactory, clock: Clock, start: Point | None = None
+) -> Iterator[Iterate]:
+    """Iterates without end; advance them through `problem.field.run`."""
+    field = problem.field
+    system = NewtonSystem(problem.A, problem.Q, backend(problem.A, problem.Q, field, clock))
+    point, step = start or _starting_point(problem, system), field.number(1)
+    while True:
+        newton = Linearisation(problem, system, point)
+        affine = newton.direction(field.number(1), -(point.s * point.z))
+        yield Iterate(point, affine, step, newton.drift, newton.blur, system.worst_error)
+        sigma = _centring(point, affine, field)
+        direction = _corrected(newton, affine, sigma)
+        step = _step_length(point, direction, field)
+        point = point.moved(direction, step).normalised(field)
+
+
+def _starting_point(problem: ScaledProblem, system: NewtonSystem) -> Point:
+    """Least-squares x and y, with slacks on the central path and as large as the violations."""
+    field, G, n = problem.field, problem.G, len(problem.c)
+    ones = field.array([1] * n)
+    system.factor(ones, ones, None)
+    nearest = G.T @ np.maximum(problem.h, 0)
+    x = field.array(map(field.exact, system.solve(np.concatenate((-nearest, problem.b)))[:n]))
+    gradient = problem.c if problem.Q is None else problem.c + problem.Q @ x
+    y = field.array(map(field.exact, system.solve(np.concatenate((gradient, problem.b * 0)))[n:]))
+    distances, costs = G @ x - problem.h, gradient - problem.A.T @ y
+    primal = max(-distances.min(initial=0), abs(x).sum() / n, field.number(1))
+    dual = max(abs(costs).max(), field.number(1))
+    s = np.maximum(distances, 0) + primal
+    pairs = np.concatenate((s, field.array([1])))
+    return Point(x, y, pairs, (1 / pairs) * (primal * dual), np.array([2 * primal, 2 * dual]))
+
+
+def _longest_step(direction: Direction, field: Field) -> Scalar:
+    """To the boundary, or 1 if that is nearer."""
+    return 1 / max(-direction.p.min(), -direction.q.min(), field.number(1))
+
+
+def _products_after(point: Point, direction: Direction, length: Scalar) -> Array:
+    products: Array = point.s * point.z * (direction.p * length + 1) * (direction.q * length + 1)
+    return products
+
+
+def _centring(point: Point, affine: Direction, field: Field) -> Scalar:
+    """Mehrotra's sigma, kept from aiming at a mu that this step cannot resolve."""
+    shrinkage = 1 - _longest_step(affine, field)
+    sigma = min(max(shrinkage**3, _least_share(field)), field.number(9) / 10)
+    return field.shorten(np.array([sigma]))[0]
+
+
+def _least_share(field: Field) -> Scalar:
+    return field.number(1) / 2 ** (field.bits // 6)
+
+
+def _corrected(newton: Linearisation, affine: Direction, sigma: Scalar) -> Direction:
+    point, field = newton.point, newton.problem.field
+    products, target = point.s * point.z, sigma * point.mu
+    reach = _longest_step(affine, field)
+    # After a short affine step, its second-order term overstates the real one.
+    trust = min(reach * 5, field.number(1))
+    change = -products * (affine.p * affine.q * trust + 1) + target
+    best = newton.direction(1 - sigma, change)
+    length = _longest_step(best, field)
+    for _ in range(CORRECTORS):
+        if 10 * length > 9:
+            break
+        reached = _products_after(point, best, min(length * 3 / 2 + field.number(1) / 5, 1))
+        aim = max(target, reached.sum() / len(reached))
+        push = np.maximum(np.minimum(np.maximum(reached, aim / 10), aim * 10) - reached, -10 * aim)
+        candidate = newton.direction(1 - sigma, change + push)
+        longer = _longest_step(candidate, field)
+        if not 100 * longer > 102 * length:
+            break
+        best, length, change = candidate, longer, change + push
+    return best
+
+CORRECTORS = 2
+
+def _step_length(point: Point, direction: Direction, field: Field) -> Scalar:
+    """Nearly to the boundary, but leaving no product far below the mean."""
+    longest = _longest_step(direction, field)
+    margin = max((1 - longest) / 20, _least_share(field))
+    products = point.s * point.z
+    worst = min(products.min() / point.mu / 2, field.number(1) / 100)
+    while True:
+        length = longest * (1 - margin)
+        after = _products_after(point, direction, length)
+        if 4 * margin > 1 or after.min() * len(after) > after.sum() * worst:
+            return field.shorten(np.array([length]))[0]
+        margin = margin * 3

@@ -1,0 +1,102 @@
+"""Reading the partition from one of the engine's iterates.
+
+Along the affine direction the relative changes of a slack and of its multiplier add up to -1. Near
+the optimum they tend to (-1, 0) or (0, -1), whatever the scale, and to (-1/2, -1/2) where both
+vanish, as they may in a QP. The pair (tau, kappa) tells in the same way whether there is an optimum.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from exactipm.fields.base import Array, Scalar
+from exactipm.linalg.magnitudes import Floats, log2
+from exactipm.methods.mehrotra.engine import Iterate
+from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling, unscale
+from exactipm.rationals import decimal_text
+from exactipm.rounding.boxed import Guess
+
+_CLEAR = 0.15  # the farthest that a change may be from its limit
+
+
+class Reading:
+    def __init__(self, scaling: Scaling, problem: ScaledProblem, iterate: Iterate) -> None:
+        self.scaling, self.problem, self.iterate = scaling, problem, iterate
+        self.field = problem.field
+        change = iterate.affine.p.astype(float)
+        self.has_optimum = bool(change[-1] > -0.25)
+        self._doubts = np.minimum(abs(change), abs(change + 1))
+        self.tight = change[:-1] < -0.5
+        self.idle = ~self.tight
+        with self.field.active():
+            point = iterate.point
+            gap = point.allowance[0] / (abs(point.x).max() + point.s.max())
+            if not self.has_optimum:
+                gap = min(gap, point.allowance[1] / point.z.max())
+            self._gap = self.field.exact(gap)
+        if problem.Q is not None and self.is_late:
+            self._doubts = np.minimum(self._doubts, abs(change + 0.5))
+            self.tight, self.idle = change[:-1] < -0.25, change[:-1] > -0.75
+        self.doubt = float(self._doubts.max())
+        self.unclear = int((self._doubts > _CLEAR).sum())
+
+    @property
+    def is_clear(self) -> bool:
+        return not self.unclear
+
+    @property
+    def is_late(self) -> bool:
+        return bool(self._gap < 1e-8)
+
+    @property
+    def progress(self) -> str:
+        return f"residual {decimal_text(self._gap, 2)}, {self.unclear} bounds undecided"
+
+    @property
+    def key(self) -> tuple[bool, bytes, bytes]:
+        """Equal for readings of the same partition."""
+        return self.has_optimum, self.tight.tobytes(), self.idle.tobytes()
+
+    @cached_property
+    def _limit(self) -> tuple[Array, Array]:
+        """x and y after the full affine step, which nearly lands on the face."""
+        point, affine = self.iterate.point, self.iterate.affine
+        with self.field.active():
+            own = 1 + affine.p[-1]
+            if self.has_optimum:
+                return point.x + affine.dx / own, point.y + affine.dy / own
+            return point.x * own + affine.dx, point.y * own + affine.dy
+
+    def _logs(self, values: Array) -> Floats:
+        if values.dtype == object:
+            return log2(list(map(self.field.exact, values)))
+        return np.log2(values)
+
+    @cached_property
+    def guess(self) -> Guess:
+        scaling, point, (x, y) = self.scaling, self.iterate.point, self._limit
+        return Guess(
+            unscale(self.field, x, scaling.x_shifts),
+            unscale(self.field, y, scaling.y_shifts),
+            self._logs(point.s[:-1]) + scaling.s_shifts,
+            self._logs(point.z[:-1]) + scaling.z_shifts,
+            self.tight,
+            self.idle,
+        )
+
+    def _objective_log(self, value: Scalar) -> float | None:
+        exact = self.field.exact(value)
+        return float(log2([exact])[0]) - self.scaling.objective if exact > 0 else None
+
+    @property
+    def contradiction(self) -> float | None:
+        """log2 of b'y + h'z, if it is positive: then y may prove infeasibility."""
+        problem, z, q = self.problem, self.iterate.point.z, self.iterate.affine.q
+        with self.field.active():
+            return self._objective_log(problem.b @ self._limit[1] + problem.h @ (z * (q + 1))[:-1])
+
+    @property
+    def improvement(self) -> float | None:
+        """log2 of -c'x, if it is positive: then x may be an improving ray."""
+        with self.field.active():
+            return self._objective_log(-(self.problem.c @ self._limit[0]))

@@ -1,0 +1,85 @@
+"""From exact points of the boxed form back to claims about the user's problem, and their trial."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, reduce
+from operator import mul
+
+from gmpy2 import gcd, mpq
+
+from exactipm.certificates.claims import Certificate, Convexity, Infeasible, Optimal, Partition, Place
+from exactipm.clock import Clock
+from exactipm.errors import CertificateError
+from exactipm.problems.boxed import BoxedProblem
+from exactipm.problems.presolve import Presolved
+from exactipm.rationals import ZERO, Rational, Vector, over_one_denominator
+from exactipm.solver.result import Result
+import os
+
+class Candidates:
+    def __init__(self, presolved: Presolved, convexity: Convexity | None, clock: Clock) -> None:
+        self.presolved, self.convexity, self.clock = presolved, convexity, clock
+        self.problem = presolved.original
+
+    @cached_property
+    def boxed(self) -> BoxedProblem:
+        return BoxedProblem.of(self.presolved.reduced)
+
+    def accepted(self, claim: Certificate) -> Result | None:
+        try:
+            return Result(claim, self.clock)
+        except CertificateError as e:
+            if os.environ.get("DEBUG"): print("REJECTED", e)
+        return None
+
+    def optimal(
+        self, x: Sequence[Rational], y: Sequence[Rational], *, strict: bool = True
+    ) -> Result | None:
+        """An LP's optimum must be strictly complementary; a QP's is said to be so if it is."""
+        problem, presolved = self.problem, self.presolved
+        x = presolved.restore_x(x[: len(presolved.columns)])
+        y = presolved.restore_y(y, x)
+        integers, scale = over_one_denominator(x)
+        value = sum(map(mul, problem.c, integers), ZERO)
+        if problem.Q is not None:
+            value += sum(map(mul, problem.Q.dot(integers), integers), ZERO) / (2 * scale)
+        signed = tuple(problem.sign * multiplier for multiplier in y)
+        objective = problem.constant + value / scale
+        claim = Optimal(problem, objective, tuple(x), signed, convexity=self.convexity)
+        if strict or problem.Q is None:
+            try:
+                return Result(replace(claim, partition=self._partition(x, y)), self.clock)
+            except CertificateError as error:
+                if os.environ.get("DEBUG"): print("REJECTED", error)
+                if not problem.Q or error.condition not in ("partition", "strict complementarity"):
+                    return None
+        return self.accepted(claim)
+
+    def _partition(self, x: Sequence[Rational], y: Sequence[Rational]) -> Partition:
+        problem = self.problem
+
+        def place(fixed: bool, at_lower: bool, at_upper: bool) -> Place:
+            if fixed:
+                return Place.FIXED
+            return Place.LOWER if at_lower else Place.UPPER if at_upper else Place.BETWEEN
+
+        variables = zip(x, problem.lower, problem.upper)
+        rows = zip(y, problem.row_lower, problem.row_upper)
+        return Partition(
+            tuple(place(low == v == high, v == low, v == high) for v, low, high in variables),
+            tuple(place(low is not None and low == high, v > 0, v < 0) for v, low, high in rows),
+        )
+
+    def infeasible(self, y: Sequence[Rational]) -> Result | None:
+        return self.accepted(Infeasible(self.problem, primitive(self.presolved.restore_y(y, None))))
+
+    def ray(self, ray: Sequence[Rational]) -> Vector:
+        return primitive(self.presolved.restore_ray(ray[: len(self.presolved.columns)]))
+
+
+def primitive(direction: Sequence[Rational]) -> Vector:
+    """The multiple of a direction that has coprime integer entries."""
+    integers, _ = over_one_denominator(direction)
+    divisor = reduce(gcd, integers, 0) or 1
+    return tuple(mpq(value // divisor) for value in integers)
