@@ -1,5 +1,15 @@
 """Models and certificates, in and out of files."""
 
-from exactipm.formats.models import read
+from exactipm.formats.certificate_reader import read_certificate
+from exactipm.formats.certificate_writer import certificate_to_json, write_certificate
+from exactipm.formats.models import read, write
+from exactipm.formats.vipr import write_vipr
 
-__all__ = ["read"]
+__all__ = [
+    "certificate_to_json",
+    "read",
+    "read_certificate",
+    "write",
+    "write_certificate",
+    "write_vipr",
+]

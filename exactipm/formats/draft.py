@@ -9,6 +9,8 @@ from exactipm.problems import Matrix, Problem
 from exactipm.rationals import ZERO, Rational, clip, parse
 
 INFINITY_WORDS = ("inf", "infinity")
+MINIMIZE = ("MIN", "MINIMIZE", "MINIMISE")
+MAXIMIZE = ("MAX", "MAXIMIZE", "MAXIMISE")
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,12 @@ class Draft:
         """Keep the first warning of each kind, and count the others."""
         count, first = self.warnings.get(kind, (0, f"line {line}: {message}" if line else message))
         self.warnings[kind] = count + 1, first
+
+    def messages(self) -> list[str]:
+        return [
+            first + (f" (and {count - 1} more like it)" if count > 1 else "")
+            for count, first in self.warnings.values()
+        ]
 
     def is_infinite(self, text: str) -> bool:
         """A quotient is always finite, which lets a file state a bound past the threshold."""

@@ -35,14 +35,25 @@ def _as_path(path: PathLike) -> Path:
     return Path(path)
 
 
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name, once, before the message of any fault in it."""
+    prefix = f"{_as_path(path)}: "
+    try:
+        yield
+    except InputError as error:
+        raise InputError(prefix + str(error).removeprefix(prefix)) from None
+    except MemoryError:
+        raise InputError(prefix + "it is too large for the memory there is") from None
+
+
 def read_text(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> str:
     """The file's text with plain newlines, whatever its compression and encoding."""
-    try:
-        text = _decode(_decompress(_as_path(path).read_bytes(), limits))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with naming(path):
+        try:
+            text = _decode(_decompress(Path(path).read_bytes(), limits))
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}") from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a")  # DOS editors end a file with Ctrl-Z

@@ -1,31 +1,114 @@
 """`read` and `write`: any model, in any format."""
 
+import os
+import re
 import warnings
+from typing import Literal, TypeAlias, get_args
 
 from exactipm.errors import InputError, ModelWarning
-from exactipm.formats.draft import ReadOptions
-from exactipm.formats.files import PathLike, read_text
+from exactipm.formats.aliases import restore_names
+from exactipm.formats.draft import LineError, ReadOptions, quoted
+from exactipm.formats.files import COMPRESSORS, PathLike, naming, read_text, write_text
+from exactipm.formats.json_model import model_from_json, model_to_json
+from exactipm.formats.json_text import json_text, parse_json
+from exactipm.formats.lp_reader import read_lp
+from exactipm.formats.lp_writer import lp_text
 from exactipm.formats.mps_reader import read_mps
+from exactipm.formats.mps_writer import mps_text
+from exactipm.formats.numerals import INFINITY
 from exactipm.limits import DEFAULT_LIMITS, Limits
-from exactipm.problems import Model
-from exactipm.problems.arrays import exact_number
+from exactipm.problems import Model, Problem
+from exactipm.problems.arrays import exact_bound
+
+Format: TypeAlias = Literal["mps", "free-mps", "fixed-mps", "lp", "json"]
+FORMATS: tuple[Format, ...] = get_args(Format)
+
+_SUFFIXES: dict[str, Format] = {".mps": "mps", ".qps": "mps", ".lp": "lp", ".json": "json"}
+_FIRST_WORDS = re.compile(r"(?:\s++|\\\*[^\\]*+(?<=\*)\\|[*\\][^\n]*+)*+([^\n]{0,50})")
+_OPENINGS: dict[Format, str] = {
+    "json": r"[{\[]",
+    "lp": r"(?:min|max)(?:imi[sz]e|imum)?\b",
+    "mps": r"(?:name|rows|objsense?|objname)\b",
+}
 
 
 def read(
     path: PathLike,
     *,
-    format: str | None = None,
+    format: Format | None = None,
     relax: bool = False,
-    infinity: object = 10**30,
+    infinity: object = INFINITY,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Model:
-    """Read a model exactly."""
-    threshold = None if infinity is None else exact_number(infinity, "infinity")
-    text = read_text(path, limits)
-    try:
-        draft = read_mps(text, ReadOptions(relax, threshold, limits))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    for _, message in draft.warnings.values():
+    """Read a model exactly from an MPS, QPS, LP or JSON file, compressed or not.
+
+    The format is told from the content unless `format` forces it. `relax` drops integrality.
+    In MPS and LP files, bounds and sides from `infinity` up are infinite; None switches that off.
+    """
+    _require_known(format)
+    threshold = exact_bound(infinity, 1, "infinity")
+    if threshold is not None and threshold <= 0:
+        raise InputError("the threshold for infinity must be positive")
+    with naming(path):
+        text = read_text(path, limits)
+        format = format or _detect(text)
+        if format == "json":
+            model, messages = model_from_json(parse_json(text, limits), limits)
+        else:
+            options = ReadOptions(relax, threshold, limits)
+            fixed = None if format == "mps" else format == "fixed-mps"
+            draft = read_lp(text, options) if format == "lp" else read_mps(text, options, fixed)
+            restore_names(draft, text)
+            model, messages = draft.problem(), draft.messages()
+    for message in messages:
         warnings.warn(f"{path}: {message}", ModelWarning, stacklevel=2)
-    return draft.problem()
+    return model
+
+
+def _require_known(format: Format | None) -> None:
+    if format is not None and format not in FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
+
+
+def _detect(text: str) -> Format:
+    first = _FIRST_WORDS.match(text)
+    if first is None or not first[1]:
+        raise InputError("the file is empty, or holds only comments")
+    for format, opening in _OPENINGS.items():
+        if re.match(opening, first[1], re.IGNORECASE):
+            return format
+    raise LineError(
+        text.count("\n", 0, first.start(1)) + 1,
+        f"a model starts with NAME or ROWS (MPS), Minimize or Maximize (LP) or {{ (JSON), "
+        f"not with {quoted(first[1])}",
+    )
+
+
+def write(model: Model, path: PathLike, *, format: Format | None = None) -> None:
+    """Write a model, whole or not at all, so that `read` gives it back exactly.
+
+    The format is told from the suffix (.mps, .qps, .lp, .json, then perhaps .gz, .bz2, .xz).
+    """
+    _require_known(format)
+    if not isinstance(model, Model):
+        raise InputError(f"write takes a model, then a path; it got a {type(model).__name__}")
+    with naming(path):
+        format = format or _format_of_name(path)
+        if format == "json":
+            text = json_text(model_to_json(model)) + "\n"
+        elif not isinstance(model, Problem):
+            raise InputError(f"only JSON can hold a model of kind {model.kind}")
+        elif model.x0 is not None:
+            raise InputError("only JSON can hold the starting point x0")
+        else:
+            text = lp_text(model) if format == "lp" else mps_text(model, format == "fixed-mps")
+    write_text(path, text)
+
+
+def _format_of_name(path: PathLike) -> Format:
+    stem, suffix = os.path.splitext(os.fspath(path).lower())
+    if suffix in COMPRESSORS:
+        suffix = os.path.splitext(stem)[1]
+    if suffix not in _SUFFIXES:
+        raise InputError(f"give a format, or a name that ends in {', '.join(_SUFFIXES)}")
+    return _SUFFIXES[suffix]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import Draft, LineError, ReadOptions, quoted
+from exactipm.formats.draft import MAXIMIZE, MINIMIZE, Draft, LineError, ReadOptions, quoted
 from exactipm.formats.mps_records import REFUSED_SECTIONS, Section, fixed_fields, sections
 from exactipm.rationals import ONE, ZERO, Rational
 
@@ -11,7 +11,6 @@ _Records = Iterator[list[str]]
 
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
 _BARE_BOUNDS = ("FR", "MI", "PL", "BV")
-_SENSES = ("MIN", "MINIMIZE", "MINIMISE", "MAX", "MAXIMIZE", "MAXIMISE")
 
 
 def read_mps(text: str, options: ReadOptions, fixed: bool | None = None) -> Draft:
@@ -54,7 +53,7 @@ class _Reader(Draft):
             raise LineError(self.line, str(error)) from None
 
     def _records(self, section: Section, fixed: bool = False) -> _Records:
-        for self.line, line in enumerate(section.body.split("\n"), section.line + 1):  # noqa: B020
+        for self.line, line in enumerate(section.body.split("\n"), section.line + 1):
             fields = line.split()
             if not fields or line[0] == "*":
                 continue
@@ -92,7 +91,7 @@ class _Reader(Draft):
             raise InputError(f"{REFUSED_SECTIONS[keyword]} ({section.keyword}) are not supported")
 
     def _preamble(self, words: list[str], records: _Records) -> None:
-        """NAME, OBJSENSE and OBJNAME; the last two have their value on the same line or the next."""
+        """NAME; and OBJSENSE and OBJNAME, whose value is on the same line or the next."""
         words = self._setting(words)
         for fields in records:
             words = self._setting(words + fields)
@@ -110,8 +109,8 @@ class _Reader(Draft):
             return words
         elif keyword == "OBJNAME":
             self.objective = value
-        elif value.upper() in _SENSES:
-            self.sense = "max" if value.upper().startswith("MAX") else "min"
+        elif value.upper() in MINIMIZE + MAXIMIZE:
+            self.sense = "max" if value.upper() in MAXIMIZE else "min"
         else:
             raise InputError(f"OBJSENSE must be MIN or MAX, not {quoted(value)}")
         return []

@@ -1,0 +1,72 @@
+"""Whether a certificate's problem is a given model: the same mathematics under the same names."""
+
+from collections.abc import Iterator, Sequence
+from typing import NoReturn
+
+from exactipm.errors import CertificateError
+from exactipm.problems import LCP, Matrix, Problem
+from exactipm.rationals import ZERO, Rational, abbreviate
+
+_Key = tuple[str, ...]
+_Table = dict[_Key, Rational | None]
+
+
+def check_same_problem(certified: Problem | LCP, model: Problem | LCP) -> None:
+    """Raise `CertificateError` naming the first difference; order and title do not count."""
+    if certified == model:
+        return
+    if isinstance(certified, LCP) != isinstance(model, LCP):
+        _differs("the kind", certified.kind, model.kind)
+    if (
+        isinstance(certified, Problem)
+        and isinstance(model, Problem)
+        and certified.sense != model.sense
+    ):
+        _differs("the sense", certified.sense, model.sense)
+    _check_same_names("variable", certified.variables, model.variables)
+    _check_same_names("row", certified.rows, model.rows)
+    for (subject, ours), (_, theirs) in zip(_tables(certified), _tables(model), strict=True):
+        for key in ours | theirs:
+            here, there = ours.get(key, ZERO), theirs.get(key, ZERO)
+            if here != there:
+                shown = ("infinite" if v is None else abbreviate(v) for v in (here, there))
+                _differs(subject.format(*map(repr, key)), *shown)
+
+
+def _differs(subject: str, here: str, there: str) -> NoReturn:
+    detail = f"{subject} is {here} in the certificate, but {there} in the model"
+    raise CertificateError("same problem", detail)
+
+
+def _check_same_names(kind: str, ours: Sequence[str], theirs: Sequence[str]) -> None:
+    for name in sorted(set(ours) ^ set(theirs))[:1]:
+        _differs(
+            f"{kind} {name!r}", *("present" if name in s else "absent" for s in (ours, theirs))
+        )
+
+
+def _tables(problem: Problem | LCP) -> Iterator[tuple[str, _Table]]:
+    """Every number of the problem, keyed by names."""
+    variables, rows = problem.variables, problem.rows
+    if isinstance(problem, LCP):
+        yield "the entry of M in row {} for {}", _entries(problem.M, rows, variables)
+        yield "q in row {}", _values(problem.q, rows)
+        yield "the weight of {}", _values(problem.w or (), variables)
+        return
+    yield "the objective's constant", {(): problem.constant}
+    yield "the cost of {}", _values(problem.c, variables)
+    yield "the lower bound of {}", _values(problem.lower, variables)
+    yield "the upper bound of {}", _values(problem.upper, variables)
+    yield "the lower side of row {}", _values(problem.row_lower, rows)
+    yield "the upper side of row {}", _values(problem.row_upper, rows)
+    yield "the coefficient in row {} of {}", _entries(problem.A, rows, variables)
+    Q = problem.Q or Matrix.zeros(0, 0)
+    yield "the quadratic entry of {} and {}", _entries(Q, variables, variables)
+
+
+def _values(values: Sequence[Rational | None], names: Sequence[str]) -> _Table:
+    return {(name,): value for name, value in zip(names, values)}
+
+
+def _entries(matrix: Matrix, rows: Sequence[str], columns: Sequence[str]) -> _Table:
+    return {(name, columns[j]): v for name, row in zip(rows, matrix.rows()) for j, v in row.items()}

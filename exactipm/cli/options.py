@@ -1,0 +1,51 @@
+"""The options, shared by the commands, that say how a model is read."""
+
+import argparse
+import dataclasses
+import re
+
+from exactipm.formats.files import PathLike
+from exactipm.formats.models import FORMATS, read
+from exactipm.limits import DEFAULT_LIMITS, Limits
+from exactipm.problems import Model
+
+_LIMITS = dataclasses.asdict(DEFAULT_LIMITS)
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading")
+    group.add_argument("--format", choices=FORMATS, help="default: told from the content")
+    group.add_argument("--relax", action="store_true", help="drop integrality")
+    group.add_argument(
+        "--infinity",
+        default="1e30",
+        metavar="VALUE",
+        help="bounds and sides from here up are infinite, or 'off' (default: 1e30)",
+    )
+    defaults = ", ".join(f"{name}={value}" for name, value in _LIMITS.items())
+    group.add_argument(
+        "--limit",
+        action="append",
+        default=[],
+        type=_limit,
+        metavar="NAME=N",
+        help=f"change a limit on input (default: {defaults})",
+    )
+
+
+def _limit(text: str) -> tuple[str, int]:
+    name, _, value = text.partition("=")
+    if name not in _LIMITS or not re.fullmatch(r"[0-9]{1,18}", value):
+        names = ", ".join(_LIMITS)
+        raise argparse.ArgumentTypeError(f"{text!r} must be one of {names}, '=' and a whole number")
+    return name, int(value)
+
+
+def chosen_limits(args: argparse.Namespace) -> Limits:
+    return Limits(**dict(args.limit))
+
+
+def read_model(path: PathLike, args: argparse.Namespace) -> Model:
+    infinity = None if args.infinity.lower() in ("off", "none") else args.infinity
+    limits = chosen_limits(args)
+    return read(path, format=args.format, relax=args.relax, infinity=infinity, limits=limits)

@@ -1,0 +1,100 @@
+"""`exactipm solve`: the exact answer to a model, verified."""
+
+import argparse
+import os
+from collections.abc import Iterator
+
+from exactipm.certificates.claims import Status
+from exactipm.cli.options import add_model_options, read_model
+from exactipm.cli.output import complain, print_json, say
+from exactipm.cli.progress import watched_clock
+from exactipm.cli.results import result_json, result_lines
+from exactipm.clock import Clock
+from exactipm.errors import InputError, NotConvexError
+from exactipm.formats.certificate_writer import certificate_text
+from exactipm.formats.files import require_writable, write_text
+from exactipm.formats.vipr import require_linear, vipr_text
+from exactipm.problems import LCP, Problem
+from exactipm.problems.conversions import as_program
+from exactipm.solver.result import Result
+
+_EXAMPLES = """\
+examples:
+  exactipm solve examples/diet.lp
+  exactipm solve examples/diet.lp --vertex --all
+  exactipm solve model.mps.gz --certificate proof.json --vipr proof.vipr --time-limit 60
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EXAMPLES
+    parser.add_argument("model", metavar="MODEL", help="an MPS, QPS, LP or JSON file")
+    parser.add_argument("--certificate", metavar="FILE", help="write the certificate as JSON")
+    parser.add_argument("--vipr", metavar="FILE", help="write an LP's certificate in VIPR 1.0")
+    parser.add_argument("--vertex", action="store_true", help="find an optimal vertex")
+    parser.add_argument("--width", metavar="W", help="of a weighted LCP's box (default: 1e-30)")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    parser.add_argument("--all", action="store_true", help="print every value, in full")
+    add_model_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    _require_outputs(args)
+    refusal = {}
+    with watched_clock(args.time_limit) as clock:
+        problem = _read(args, clock)
+        try:
+            result = _solve(problem, args, clock)
+        except NotConvexError as error:
+            result, refusal = Result(error.certificate), {"error": f"{args.model}: {error}"}
+        result.seconds = clock.seconds | dict(result.seconds)
+        files = dict(_files(result, args))
+    for path, text in files.items():
+        write_text(path, text)
+    if refusal:
+        complain("error", refusal["error"])
+    if args.json:
+        print_json(result_json(result) | refusal)
+    else:
+        say(*result_lines(result, args.all))
+    return 2 if refusal else 0
+
+
+def _require_outputs(args: argparse.Namespace) -> None:
+    used = {os.path.realpath(args.model): "the model"}
+    for option, path in (("--certificate", args.certificate), ("--vipr", args.vipr)):
+        if path is not None:
+            require_writable(path)
+            if (other := used.setdefault(os.path.realpath(path), option)) != option:
+                raise InputError(f"{path}: {option} would overwrite the file of {other}")
+
+
+def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
+    with clock.phase("read"):
+        model = read_model(args.model, args)
+    problem = model if isinstance(model, Problem | LCP) else as_program(model)
+    if args.vipr is not None:
+        require_linear(problem)
+    if args.width is not None and not isinstance(problem, LCP):
+        raise InputError(f"--width is for an LCP, and this model's kind is {model.kind}")
+    return problem
+
+
+def _solve(problem: Problem | LCP, args: argparse.Namespace, clock: Clock) -> Result:
+    # Imported late, so that help and faults in the input do not wait for NumPy and SciPy.
+    if isinstance(problem, LCP) and args.width is not None and not args.vertex:
+        from exactipm.solver.lcp import solve_complementarity
+
+        return solve_complementarity(problem, clock, args.width)
+    from exactipm.solver.api import solve
+
+    return solve(problem, vertex=args.vertex, time_limit=args.time_limit, progress=clock.progress)
+
+
+def _files(result: Result, args: argparse.Namespace) -> Iterator[tuple[str, str]]:
+    if args.certificate is not None:
+        yield args.certificate, certificate_text(result.certificate)
+    if args.vipr is not None and result.status == Status.UNBOUNDED:
+        complain("warning", f"{args.vipr} is not written: VIPR cannot state unboundedness")
+    elif args.vipr is not None:
+        yield args.vipr, vipr_text(result.certificate)

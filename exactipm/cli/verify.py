@@ -1,0 +1,41 @@
+"""`exactipm verify`: check a certificate, with none of the search loaded."""
+
+import argparse
+
+from exactipm.certificates.identity import check_same_problem
+from exactipm.cli.options import add_model_options, chosen_limits, read_model
+from exactipm.cli.output import print_json, say
+from exactipm.cli.results import result_json, verdict_lines
+from exactipm.formats import read_certificate
+from exactipm.problems import LCP, Problem
+from exactipm.problems.conversions import as_program
+from exactipm.solver.result import Result
+
+_EXAMPLES = """\
+examples:
+  exactipm verify diet.json                     the claim is true of the problem inside
+  exactipm verify diet.json examples/diet.lp    and that problem is this model
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EXAMPLES
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="a file that solve wrote")
+    parser.add_argument("model", metavar="MODEL", nargs="?", help="the model it should be about")
+    add_model_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    certificate = read_certificate(args.certificate, limits=chosen_limits(args))
+    compared = args.model is not None
+    if compared:
+        model = read_model(args.model, args)
+        problem = model if isinstance(model, Problem | LCP) else as_program(model)
+        check_same_problem(certificate.problem, problem)
+    result = Result(certificate)
+    if args.json:
+        print_json(result_json(result) | {"model": args.model})
+    else:
+        about = f"the same as {args.model}" if compared else "the one in the certificate"
+        say(*verdict_lines(result), f"problem    {about}")
+    return 0

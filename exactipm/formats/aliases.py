@@ -1,0 +1,77 @@
+"""Stand-ins for names that a format cannot spell, and the comments that bring the names back.
+
+Other solvers skip the comments, and so read the same model under the stand-ins.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from itertools import count
+
+from exactipm.errors import InputError
+from exactipm.formats.draft import Draft, LineError, quoted
+
+_COMMENT = re.compile(r'^[ \t]*[*\\] exactipm: (row|column) (\S+) is (".*")[ \t]*$', re.M | re.I)
+
+
+class Aliases:
+    """The spelling, in one file, of the rows or the columns."""
+
+    def __init__(self, kind: str, names: Iterable[str], legal: Callable[[str], object]) -> None:
+        names = list(names)
+        taken = set(names)
+        self._kind = kind
+        self._unused = (name for k in count(1) if (name := f"{kind[0].upper()}{k}") not in taken)
+        self._meaning: dict[str, str] = {}
+        self.names = [name if legal(name) else self.add(name) for name in names]
+
+    def add(self, name: str) -> str:
+        """A new stand-in for `name`."""
+        alias = next(self._unused)
+        self._meaning[alias] = name
+        return alias
+
+    def spare(self, wish: str) -> str:
+        """A name that nothing else has, for the objective."""
+        return next(self._unused) if wish in self.names else wish
+
+    def comments(self, mark: str) -> list[str]:
+        return [
+            f"{mark} exactipm: {self._kind} {alias} is {json.dumps(name)}"
+            for alias, name in self._meaning.items()
+        ]
+
+
+def restore_names(draft: Draft, text: str) -> None:
+    """Undo the stand-ins. Two rows that come to share a name are the sides of one ranged row."""
+    if "exactipm: " not in text:
+        return
+    meaning: dict[str, dict[str, str]] = {"row": {}, "column": {}}
+    for match in _COMMENT.finditer(text):
+        try:
+            meaning[match[1].lower()][match[2]] = json.loads(match[3])
+        except ValueError:
+            line = text.count("\n", 0, match.start()) + 1
+            raise LineError(line, "the name in this comment is not a JSON string") from None
+    columns: dict[str, int] = {}
+    for alias, j in draft.columns.items():
+        name = meaning["column"].get(alias, alias)
+        if columns.setdefault(name, j) != j:
+            raise InputError(f"the comments give two columns the name {quoted(name)}")
+    draft.columns = columns
+    _restore_rows(draft, meaning["row"])
+
+
+def _restore_rows(draft: Draft, meaning: Mapping[str, str]) -> None:
+    rows, sides = draft.rows, draft.sides
+    draft.rows, draft.sides = {}, {}
+    for alias, terms in rows.items():
+        name, (lower, upper) = meaning.get(alias, alias), sides[alias]
+        if name in draft.rows:
+            if draft.rows[name] != terms or lower is not None or draft.sides[name][1] is not None:
+                raise InputError(
+                    f"a comment makes row {quoted(alias)} the upper side of row {quoted(name)}, "
+                    "but the two do not match; mend the row or delete the comment"
+                )
+            lower = draft.sides[name][0]
+        draft.rows[name], draft.sides[name] = terms, (lower, upper)

@@ -1,0 +1,84 @@
+"""Certificates as JSON, in the problem's own names."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactipm.certificates.claims import Certificate, Convexity, Crossed, Enclosed, Optimal
+from exactipm.errors import InputError
+from exactipm.formats.files import PathLike, write_text
+from exactipm.formats.json_model import model_to_json
+from exactipm.formats.json_text import json_text
+from exactipm.formats.json_values import VERSION
+from exactipm.problems import Matrix
+
+FORMAT = "exactipm-certificate"
+
+
+def write_certificate(certificate: Certificate, path: PathLike) -> None:
+    """Write a certificate that holds its problem, whole or not at all."""
+    write_text(path, certificate_text(certificate))
+
+
+def certificate_text(certificate: Certificate) -> str:
+    return json_text(certificate_to_json(certificate)) + "\n"
+
+
+def require_certificate(certificate: object) -> None:
+    if not isinstance(certificate, Certificate):
+        found = type(certificate).__name__
+        raise InputError(f"a certificate, such as result.certificate, is needed, not a {found}")
+
+
+def certificate_to_json(certificate: Certificate) -> dict[str, Any]:
+    """The document that `write_certificate` writes and `read_certificate` takes."""
+    require_certificate(certificate)
+    document = {"format": FORMAT, "version": VERSION, **verdict_to_json(certificate)}
+    problem = certificate.problem
+    if isinstance(certificate, Optimal) and certificate.partition:
+        document["partition"] = {
+            "variables": named(problem.variables, certificate.partition.variables),
+            "rows": named(problem.rows, certificate.partition.rows),
+        }
+    if isinstance(certificate, Enclosed):
+        point = named(problem.variables, certificate.point)
+        document["enclosure"] = {"radius": str(certificate.radius), "point": point}
+    if isinstance(certificate, Optimal | Enclosed) and certificate.convexity:
+        document["convexity"] = _convexity(certificate.convexity, problem.variables)
+    return document | {"problem": model_to_json(problem)}
+
+
+def verdict_to_json(certificate: Certificate) -> dict[str, Any]:
+    """The status and the answer, without the problem and the longer evidence."""
+    problem = certificate.problem
+    document: dict[str, Any] = {"status": str(certificate.status)}
+    if isinstance(certificate, Optimal):
+        document["objective"] = str(certificate.objective)
+        if certificate.vertex:
+            document["vertex"] = True
+    if isinstance(certificate, Crossed):
+        document["crossed"] = certificate.name
+    for key in ("x", "y", "ray", "direction"):
+        if (vector := getattr(certificate, key, None)) is not None:
+            document[key] = named(problem.rows if key == "y" else problem.variables, vector)
+    return document
+
+
+def named(names: Sequence[str], values: Sequence[object]) -> dict[str, str]:
+    if len(names) != len(values):
+        raise InputError(f"a vector of the certificate has {len(values)} entries, not {len(names)}")
+    return dict(zip(names, map(str, values)))
+
+
+def _convexity(witness: Convexity, names: Sequence[str]) -> dict[str, Any]:
+    def vectors(matrix: Matrix) -> list[dict[str, str]]:
+        return [{names[j]: str(value) for j, value in row.items()} for row in matrix.rows()]
+
+    squares = zip(witness.weights, vectors(witness.squares), strict=True)
+    null_vectors = zip(witness.null_pivots, vectors(witness.null_vectors), strict=True)
+    steps = {
+        "squares": [{"weight": str(weight), "vector": v} for weight, v in squares],
+        "null_vectors": [{"pivot": names[pivot], "vector": v} for pivot, v in null_vectors],
+        "scale": witness.scale and named(names, witness.scale),
+        "factor": vectors(witness.factor),
+    }
+    return {key: step for key, step in steps.items() if step}

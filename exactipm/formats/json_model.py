@@ -1,0 +1,215 @@
+"""Models of every kind as JSON documents."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+from exactipm.errors import InputError
+from exactipm.formats.draft import INFINITY_WORDS, MAXIMIZE, MINIMIZE
+from exactipm.formats.json_values import (
+    VERSION,
+    Values,
+    as_list,
+    as_object,
+    as_text,
+    require_format,
+    with_keys,
+    wrong,
+)
+from exactipm.limits import Limits
+from exactipm.problems import (
+    LCP,
+    GravityProblem,
+    KarmarkarProblem,
+    Matrix,
+    Model,
+    Problem,
+    SelfDualProblem,
+)
+from exactipm.problems.arrays import exact_bound
+from exactipm.problems.builders import linprog_problem, qp_problem
+from exactipm.problems.program import Bounds
+from exactipm.problems.validation import numbered, require_distinct, require_length
+from exactipm.rationals import ZERO, Rational, Vector
+
+FORMAT = "exactipm-model"
+
+_COMMON = ("format", "version", "name", "comment", "x0")
+_SPECIAL: dict[str, tuple[Callable[..., Model], tuple[str, ...], tuple[str, ...]]] = {
+    "self-dual": (SelfDualProblem, ("M", "q"), ()),
+    "lcp": (LCP, ("M", "q"), ("w",)),
+    "gravity": (GravityProblem, ("P",), ()),
+    "karmarkar": (KarmarkarProblem, ("A", "c"), ()),
+}
+_PROGRAM = ("sense", "variables", "rows", "constant")
+_OWN = ("c", "Q", "A", "row_lower", "row_upper", "b", "relations", "lower", "upper")
+_SCIPY = ("c", "Q", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
+_QPSOLVERS = ("P", "q", "G", "h", "A", "b", "lb", "ub")
+
+
+def model_from_json(document: Any, limits: Limits) -> tuple[Model, list[str]]:
+    """The model, and the warnings about how it was read."""
+    members = as_object(document, "a model")
+    if members.get("format") == "exactipm-certificate":
+        raise InputError("this is a certificate, not a model")
+    require_format(members, FORMAT)
+    kinds = ("lp", "qp", *_SPECIAL)
+    if "kind" not in members:
+        raise InputError(f"the model lacks the key 'kind', one of {', '.join(kinds)}")
+    kind = as_text(members["kind"], "kind").strip().lower()
+    if kind not in kinds:
+        raise wrong("kind", f"one of {', '.join(kinds)}", members["kind"])
+    reader = _Reader(members, limits)
+    model = reader.special(kind) if kind in _SPECIAL else reader.program(kind)
+    return model, reader.warnings
+
+
+class _Reader:
+    def __init__(self, members: Mapping[str, Any], limits: Limits) -> None:
+        self.members = members
+        self.given = {key: value for key, value in members.items() if value is not None}
+        self.values = Values(limits)
+        self.places: dict[str, int] | None = None
+        self.warnings: list[str] = []
+
+    def _names(self, key: str) -> tuple[str, ...]:
+        items = as_list(self.given[key], key)
+        names = tuple(as_text(item, f"{key}[{k}]") for k, item in enumerate(items))
+        require_distinct(key[:-1], names)
+        return names
+
+    def _vector(self, key: str) -> Vector | None:
+        if key not in self.given:
+            return None
+        if self.places is not None and key != "b" and isinstance(self.given[key], Mapping):
+            return self.values.named_vector(self.given[key], key, self.places)
+        return self.values.vector(self.given[key], key)
+
+    def _matrix(self, key: str) -> Matrix | None:
+        return self.values.matrix(self.given[key], key, self.places) if key in self.given else None
+
+    def _block(self, key: str) -> Matrix | list[Any] | None:
+        return [] if self.given.get(key) == [] else self._matrix(key)
+
+    def _bound(self, value: Any, where: str) -> Any:
+        """Numbers made exact; null and the words for infinity are left for `exact_bound`."""
+        if isinstance(value, list):
+            return [self._bound(item, f"{where}[{k}]") for k, item in enumerate(value)]
+        if value is None or str(value).strip().lstrip("+-").lower() in INFINITY_WORDS:
+            return value
+        return self.values.number(value, where)
+
+    def _loose(self, key: str) -> Any:
+        return self._bound(self.given.get(key), key)
+
+    def _bounds(self, key: str, side: int, count: int, default: Rational | None = None) -> Bounds:
+        if key == "lower" and self.members.get(key, ZERO) is None:
+            raise InputError('lower must not be null: write "-inf" for free variables, or 0')
+        items = self._loose(key) if key in self.given else default
+        if not isinstance(items, list):
+            return (exact_bound(items, side, key),) * count
+        require_length(count, **{key: items})
+        return tuple(exact_bound(item, side, f"{key}[{k}]") for k, item in enumerate(items))
+
+    def _common(self) -> dict[str, Any]:
+        return {"name": as_text(self.given.get("name", ""), "name"), "x0": self._vector("x0")}
+
+    def special(self, kind: str) -> Model:
+        build, required, optional = _SPECIAL[kind]
+        with_keys(self.members, f"the {kind} model", required, ("kind", *optional, *_COMMON))
+        for key in set(required) - self.given.keys():
+            raise wrong(key, "a list", None)
+        keys = required + optional
+        parts = {key: self._matrix(key) if key.isupper() else self._vector(key) for key in keys}
+        return build(**parts | self._common())
+
+    def program(self, kind: str) -> Problem:
+        style = max((_OWN, _SCIPY, _QPSOLVERS), key=lambda keys: len(self.members.keys() & keys))
+        with_keys(self.members, f"the {kind} model", (), ("kind", *style, *_PROGRAM, *_COMMON))
+        stated = [key for key in ("variables", "rows") if key in self.given]
+        names: dict[str, Any] = {key: self._names(key) for key in stated}
+        if "variables" in names:
+            self.places = {name: j for j, name in enumerate(names["variables"])}
+        Q = self._matrix("P" if style is _QPSOLVERS else "Q")
+        if kind == "lp" and Q is not None and Q.nonzeros:
+            raise InputError("the model has a quadratic term, so its kind must be 'qp'")
+        problem = self._linear_part(style, Q)
+        for key in stated:
+            require_length(len(getattr(problem, key)), **{key: names[key]})
+        constant = self.values.number(self.given.get("constant", "0"), "constant")
+        return replace(
+            problem, Q=Q, sense=self._sense(), constant=constant, **names | self._common()
+        )
+
+    def _sense(self) -> Literal["min", "max"]:
+        sense = as_text(self.given.get("sense", "min"), "sense").strip().upper()
+        if sense not in MINIMIZE + MAXIMIZE:
+            raise wrong("sense", "'min' or 'max'", self.given["sense"])
+        return "max" if sense in MAXIMIZE else "min"
+
+    def _linear_part(self, style: tuple[str, ...], Q: Matrix | None) -> Problem:
+        key = "q" if style is _QPSOLVERS else "c"
+        c = self._vector(key)
+        if c is None and Q is None:
+            raise InputError(f"the model lacks the key {key!r}, its costs")
+        c = (ZERO,) * Q.width if c is None and Q is not None else c or ()
+        block, loose = self._block, self._loose
+        if style is _SCIPY:
+            blocks = block("A_ub"), loose("b_ub"), block("A_eq"), loose("b_eq")
+            return linprog_problem(c, *blocks, loose("bounds"))
+        if style is _QPSOLVERS:
+            blocks = block("G"), loose("h"), block("A"), loose("b")
+            return qp_problem(Matrix.zeros(len(c), len(c)), c, *blocks, loose("lb"), loose("ub"))
+        A = self._matrix("A") if self.given.get("A") != [] else None
+        A = A or Matrix.zeros(0, len(c))
+        row_lower, row_upper = self._sides(A.height)
+        return Problem(
+            variables=numbered("x", len(c)),
+            rows=numbered("r", A.height),
+            c=c,
+            A=A,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            lower=self._bounds("lower", -1, len(c), ZERO),
+            upper=self._bounds("upper", 1, len(c)),
+        )
+
+    def _sides(self, height: int) -> tuple[Bounds, Bounds]:
+        b, ranged = self._vector("b"), self.given.keys() & {"row_lower", "row_upper"}
+        if (b is None and ("relations" in self.given or (height and not ranged))) or (b and ranged):
+            raise InputError("A needs either b and relations, or row_lower and row_upper")
+        if not b and (b is None or ranged):
+            return self._bounds("row_lower", -1, height), self._bounds("row_upper", 1, height)
+        if b and "relations" not in self.given:
+            self.warnings.append(
+                "the rows are read as Ax = b; the key 'relations' states otherwise"
+            )
+        relations = self.given.get("relations", "=")
+        relations = relations if isinstance(relations, list) else [relations] * height
+        require_length(height, b=b, relations=relations)
+        for k, relation in enumerate(relations):
+            if relation not in ("<=", ">=", "=", "=="):
+                raise wrong(f"relations[{k}]", "'<=', '>=' or '='", relation)
+        return (
+            tuple(None if relation == "<=" else side for relation, side in zip(relations, b)),
+            tuple(None if relation == ">=" else side for relation, side in zip(relations, b)),
+        )
+
+
+def model_to_json(model: Model) -> dict[str, Any]:
+    if isinstance(model, Problem):
+        keys = (*_PROGRAM, *(key for key in _OWN if hasattr(model, key)))
+    else:
+        _, required, optional = _SPECIAL[model.kind]
+        keys = required + optional
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": model.kind}
+    for key in ("name", *keys, "x0"):
+        value = getattr(model, key)
+        if isinstance(value, Matrix):
+            entries = [[i, j, str(v)] for i, row in enumerate(value.rows()) for j, v in row.items()]
+            document[key] = {"shape": list(value.shape), "entries": entries}
+        elif isinstance(value, tuple):
+            document[key] = [None if item is None else str(item) for item in value]
+        elif value is not None and value != "":
+            document[key] = str(value)
+    return document

@@ -1,0 +1,159 @@
+"""Typed values out of parsed JSON. Each error says where in the document it is."""
+
+import difflib
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from exactipm.errors import InputError
+from exactipm.formats.draft import Numbers, quoted
+from exactipm.formats.json_text import Numeral
+from exactipm.limits import Limits
+from exactipm.problems import Matrix
+from exactipm.problems.arrays import exact_number
+from exactipm.rationals import ZERO, Rational, Vector, clip
+
+VERSION = 1
+
+
+def wrong(where: str, needed: str, value: Any) -> InputError:
+    if isinstance(value, str):
+        found = clip(value) if isinstance(value, Numeral) else quoted(value)
+    elif value is None or isinstance(value, bool):
+        found = {None: "null", True: "true", False: "false"}[value]
+    else:
+        kinds = {list: "a list", dict: "an object"}
+        found = kinds.get(type(value), f"a value of type {type(value).__name__}")
+    return InputError(f"{where} must be {needed}, not {found}")
+
+
+def as_object(value: Any, where: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise wrong(where, "an object", value)
+    return value
+
+
+def as_list(value: Any, where: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise wrong(where, "a list", value)
+    return value
+
+
+def as_text(value: Any, where: str) -> str:
+    if not isinstance(value, str) or isinstance(value, Numeral):
+        raise wrong(where, "a string", value)
+    return value
+
+
+def with_keys(
+    value: Any, where: str, required: Collection[str], optional: Collection[str] = ()
+) -> Mapping[str, Any]:
+    members, known = as_object(value, where), [*required, *optional]
+    for key in members:
+        if key not in known:
+            close = [k for k in known if k.lower() == key.lower().strip()]
+            close = close or difflib.get_close_matches(clip(key), known, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"it takes {', '.join(known)}"
+            raise InputError(f"{where} has the unknown key {quoted(key)}; {hint}")
+    for key in required:
+        if key not in members:
+            raise InputError(f"{where} lacks the key {key!r}")
+    return members
+
+
+def require_format(document: Mapping[str, Any], name: str) -> None:
+    if document.get("format", name) != name:
+        raise wrong("format", repr(name), document["format"])
+    version = document.get("version", VERSION)
+    if version is True or version not in (VERSION, str(VERSION), f"{VERSION}.0"):
+        raise wrong("version", f"{VERSION}, the newest that this release reads", version)
+
+
+class Values:
+    """Reads the numbers, vectors and matrices of one document."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._numbers = Numbers(limits)
+
+    def number(self, value: Any, where: str) -> Rational:
+        if isinstance(value, bool | list | dict) or value is None:
+            raise wrong(where, "a number", value)
+        if not isinstance(value, str):  # from a document that the caller parsed
+            return exact_number(value, where)
+        try:
+            return self._numbers[value.strip()]
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+
+    def vector(self, value: Any, where: str) -> Vector:
+        items = as_list(value, where)
+        return tuple([self.number(item, f"{where}[{k}]") for k, item in enumerate(items)])
+
+    def by_name(self, value: Any, where: str, places: Mapping[str, int]) -> dict[int, Rational]:
+        entries = {}
+        for name, item in as_object(value, where).items():
+            if name not in places:
+                raise self.unknown_name(where, name)
+            entries[places[name]] = self.number(item, f"{where}[{quoted(name)}]")
+        return entries
+
+    def named_vector(self, value: Any, where: str, places: Mapping[str, int]) -> Vector:
+        entries = self.by_name(value, where, places)
+        return tuple([entries.get(j, ZERO) for j in range(len(places))])
+
+    def unknown_name(self, where: str, name: str) -> ValueError:
+        return InputError(f"{where} names {quoted(name)}, which is not declared")
+
+    def matrix(self, value: Any, where: str, columns: Mapping[str, int] | None = None) -> Matrix:
+        """Rows as lists, rows as objects keyed by column name, or a sparse object."""
+        if isinstance(value, Mapping):
+            return self._sparse(value, where)
+        rows = as_list(value, where)
+        if columns is not None and all(isinstance(row, Mapping) for row in rows):
+            named = (self.by_name(row, f"{where}[{i}]", columns) for i, row in enumerate(rows))
+            return Matrix.from_rows(named, len(columns))
+        dense = [self.vector(row, f"{where}[{i}]") for i, row in enumerate(rows)]
+        for i, row in enumerate(dense):
+            if len(row) != len(dense[0]):
+                raise InputError(
+                    f"{where}[{i}] has {len(row)} entries, but {where}[0] has {len(dense[0])}"
+                )
+        return Matrix.from_dense(dense)
+
+    def _sparse(self, value: Mapping[str, Any], where: str) -> Matrix:
+        parts = ("row", "col", "data") if "data" in value else ("entries",)
+        with_keys(value, where, ("shape", *parts))
+        lists = [as_list(value[key], f"{where}.{key}") for key in parts]
+        if len(set(map(len, lists))) > 1:
+            raise InputError(f"{where}: row, col and data differ in length")
+        height, width = self._shape(value["shape"], f"{where}.shape")
+        rows: dict[int, dict[int, Rational]] = {}
+        for k, entry in enumerate(map(list, zip(*lists)) if len(lists) > 1 else lists[0]):
+            place = f"entry {k} of {where}"
+            if not isinstance(entry, list) or len(entry) != 3:
+                raise wrong(place, "a list of three: row, column and value", entry)
+            i, j = _index(entry[0], place), _index(entry[1], place)
+            if i >= height or j >= width:
+                raise InputError(f"{place} lies outside the shape; indices count from 0")
+            row = rows.setdefault(i, {})
+            if j in row:
+                raise InputError(f"{place} repeats row {i}, column {j}")
+            row[j] = self.number(entry[2], place)
+        return Matrix.from_rows((rows.get(i, {}) for i in range(height)), width)
+
+    def _shape(self, value: Any, where: str) -> list[int]:
+        shape = [_index(size, where) for size in as_list(value, where)]
+        if len(shape) != 2:
+            raise InputError(f"{where} must hold two sizes, the rows and the columns")
+        if max(shape) > self._limits.dimension:
+            raise InputError(f"{where} passes the limit on dimension, {self._limits.dimension}")
+        return shape
+
+
+def _index(value: Any, where: str) -> int:
+    if type(value) is int and value >= 0:
+        return value
+    digits = value.removesuffix(".0") if isinstance(value, str) else ""
+    if not (digits.isascii() and digits.isdigit()):
+        raise wrong(f"{where}: an index or size", "a whole number from 0 up", value)
+    return int(digits.lstrip("0")[:20] or 0)  # 20 digits are past every limit

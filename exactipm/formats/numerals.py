@@ -1,0 +1,33 @@
+"""Exact numbers as MPS and LP files spell them."""
+
+from gmpy2 import mpz, remove
+
+from exactipm.limits import DEFAULT_LIMITS
+from exactipm.rationals import Rational
+
+INFINITY = 10**30  # where, by custom, a bound counts as infinite
+_USUAL_WIDTH = 12  # of a field in fixed MPS
+
+
+def numeral(value: Rational) -> str:
+    """A decimal if one is exact, since every solver reads those; else p/q."""
+    odd, twos = remove(value.denominator, 2)
+    rest, fives = remove(odd, 5)
+    if rest != 1 or not value:
+        return str(value)
+    places = max(twos, fives)
+    whole, zeros = remove(abs(value.numerator) * mpz(10) ** places // value.denominator, 10)
+    digits, exponent = str(whole), zeros - places
+    if abs(exponent) > DEFAULT_LIMITS.exponent:
+        return str(value)
+    padded = digits.zfill(places + 1)
+    plain = f"{padded[:-places]}.{padded[-places:]}" if places else digits + "0" * zeros
+    sign = "-" * (value < 0)
+    if len(sign + plain) <= _USUAL_WIDTH:
+        return sign + plain
+    return sign + min(plain.lstrip("0"), f"{digits}e{exponent}", key=len)
+
+
+def bound_numeral(value: Rational) -> str:
+    """A finite bound past the threshold is a quotient, which is never read as infinite."""
+    return numeral(value) if abs(value) < INFINITY else f"{value.numerator}/{value.denominator}"
