@@ -10,7 +10,14 @@ from exactipm.rationals import ONE, ZERO, Rational, over_one_denominator
 
 
 def check_enclosed(claim: Enclosed) -> tuple[str, ...]:
-    """A feasible point whose products are near the weights is near a solution."""
+    check_error_bound(claim)
+    M = claim.problem.M
+    check_semidefinite(M + M.T, claim.convexity, claim.problem.variables)
+    return "primal feasibility", "enclosure", "monotonicity"
+
+
+def check_error_bound(claim: Enclosed) -> None:
+    """If M is monotone, a feasible point with products near the weights is near a solution."""
     problem, n = claim.problem, len(claim.problem.q)
     w = problem.w or (ZERO,) * n
     point, scale = integers("the point", claim.point, n)
@@ -28,9 +35,6 @@ def check_enclosed(claim: Enclosed) -> tuple[str, ...]:
     for name, xi, si, wi in zip(problem.variables, x, s, w):
         near = (xi * si - wi) ** 2 <= share * wi if wi else xi * si <= share
         require(near, "enclosure", repr(name), "times its slack is too far from its weight")
-
-    check_semidefinite(problem.M + problem.M.T, claim.convexity, problem.variables)
-    return "primal feasibility", "enclosure", "monotonicity"
 
 
 def amplification(problem: LCP, largest: Rational) -> Rational:

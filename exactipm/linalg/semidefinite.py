@@ -113,13 +113,13 @@ def _by_cliques(block: Rows, clock: Clock) -> _Proof | None:
 
 def _by_null_space(block: Rows, clock: Clock) -> _Proof:
     """Without its null space a matrix is definite or indefinite, which enough bits will show."""
-    from exactipm.linalg.exact import null_space  # loads FLINT
+    from exactipm.linalg.exact import null_space  # loads NumPy
 
     require_small_minors(block)
     names = list(block)
     place = {i: k for k, i in enumerate(names)}
     rows = ({place[j]: value for j, value in row.items()} for row in block.values())
-    free, vectors = null_space(Matrix.from_rows(rows, len(names)))
+    free, vectors = null_space(Matrix.from_rows(rows, len(names)), clock)
     null_vectors = [
         (names[pivot], {names[k]: value for k, value in vector.items()})
         for pivot, vector in zip(free, vectors.rows())

@@ -1,0 +1,128 @@
+"""Monotone linear complementarity problems, with or without weights."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from exactipm.certificates.checker import check
+from exactipm.certificates.claims import Certificate, Enclosed, Infeasible, Optimal, Solved
+from exactipm.clock import Clock
+from exactipm.errors import CertificateError, InputError, NoVerdictError
+from exactipm.problems import LCP, Matrix, Problem
+from exactipm.problems.arrays import Floats, exact_matrix, exact_number, exact_vector
+from exactipm.rationals import ZERO, Rational, Vector, abbreviate, decimal_text
+from exactipm.solver.convexity import prove_convex
+from exactipm.solver.result import Result
+
+DEFAULT_WIDTH = Fraction(1, 10**30)
+
+
+class NoEnclosureError(NoVerdictError):
+    """No box was proved. `x` is the best point met, and `residual` the exact largest of all
+    |xs - w| and -s there, with s = Mx + q."""
+
+    def __init__(self, reason: str, residual: Fraction, x: tuple[Fraction, ...]) -> None:
+        super().__init__(reason, residual, x)  # all in args, so that it pickles
+        self.residual = residual
+        self.x = x
+
+    def __str__(self) -> str:
+        return (
+            f"no enclosure was proved, as {self.args[0]}; the best point has the residual "
+            f"{abbreviate(self.residual)} (about {decimal_text(self.residual, 3)})"
+        )
+
+
+def solve_lcp(
+    M: Any,
+    q: Any,
+    w: Any = None,
+    *,
+    width: Any = DEFAULT_WIDTH,
+    floats: Floats = "decimal",
+    time_limit: float | None = None,
+) -> Result:
+    """Find x, s >= 0 with s = Mx + q and xs = w (zero by default), for a monotone M.
+
+    The result is "solved" or "infeasible". Weights can make the solution irrational; then `x` is
+    the midpoint of a box of this `width` that is proved to hold one, and `radius` is not zero.
+    """
+    clock = Clock(time_limit)
+    weights = None if w is None else exact_vector(w, "w", floats)
+    problem = LCP(M=exact_matrix(M, "M", floats), q=exact_vector(q, "q", floats), w=weights)
+    return solve_complementarity(problem, clock, width)
+
+
+def solve_complementarity(problem: LCP, clock: Clock, width: Any = DEFAULT_WIDTH) -> Result:
+    radius = positive_number(width, "width") / 2
+    convexity = prove_convex(problem, clock)
+    if problem.w is None:
+        return Result(_solve_unweighted(problem, clock), clock)
+    claim = _solve_weighted(problem, radius, clock)
+    if isinstance(claim, Enclosed):
+        claim = replace(claim, convexity=convexity)
+    return Result(claim, clock)
+
+
+def positive_number(value: Any, name: str) -> Rational:
+    number = exact_number(value, name)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, not {abbreviate(number)}")
+    return number
+
+
+def over_feasible_set(problem: LCP, c: Vector, Q: Matrix | None = None) -> Problem:
+    """min c'x + x'Qx/2 with Mx + q >= 0 and x >= 0."""
+    n = len(problem.q)
+    return Problem(
+        variables=problem.variables,
+        rows=problem.rows,
+        c=c,
+        Q=Q,
+        A=problem.M,
+        row_lower=tuple(-value for value in problem.q),
+        row_upper=(None,) * n,
+        lower=(ZERO,) * n,
+        upper=(None,) * n,
+    )
+
+
+def _optimum_or_farkas(program: Problem, clock: Clock) -> Optimal | Infeasible:
+    from exactipm.solver.pipeline import solve_program  # loads NumPy
+
+    claim = solve_program(program, clock).certificate
+    assert isinstance(claim, Optimal | Infeasible), "the objective is bounded below by zero"
+    return claim
+
+
+def _solve_unweighted(problem: LCP, clock: Clock) -> Certificate:
+    """If a monotone LCP is feasible, then the least value of x's, a convex function, is zero."""
+    program = over_feasible_set(problem, problem.q, problem.M + problem.M.T)
+    claim = _optimum_or_farkas(program, clock)
+    return Solved(problem, claim.x) if isinstance(claim, Optimal) else Infeasible(problem, claim.y)
+
+
+def _solve_weighted(problem: LCP, radius: Rational, clock: Clock) -> Certificate:
+    from exactipm.solver.lcp_weighted import MOST_BITS, WeightedSearch  # loads NumPy
+
+    search = WeightedSearch(problem, radius, clock)
+    try:
+        with clock.phase("search"):
+            claim = search.in_float64() or _refute(problem, clock) or search.in_mpfr()
+    except NoVerdictError as stop:
+        raise NoEnclosureError(str(stop), *search.nearest()) from None
+    if claim is None:
+        raise NoEnclosureError(f"{MOST_BITS} bits were not enough", *search.nearest())
+    return claim
+
+
+def _refute(problem: LCP, clock: Clock) -> Infeasible | None:
+    """A solution exists unless the inequalities fail, or force a factor of a positive weight to
+    zero. Strictly complementary multipliers for the objective 0 show the latter."""
+    program = over_feasible_set(problem, (ZERO,) * len(problem.q))
+    claim = Infeasible(problem, _optimum_or_farkas(program, clock).y)
+    try:
+        check(claim)
+    except CertificateError:
+        return None
+    return claim
