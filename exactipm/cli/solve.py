@@ -15,7 +15,7 @@ from exactipm.formats.certificate_writer import certificate_text
 from exactipm.formats.files import require_writable, write_text
 from exactipm.formats.vipr import require_linear, vipr_text
 from exactipm.problems import LCP, Problem
-from exactipm.problems.conversions import as_program
+from exactipm.solver.api import solvable, solve
 from exactipm.solver.result import Result
 
 _EXAMPLES = """\
@@ -72,7 +72,7 @@ def _require_outputs(args: argparse.Namespace) -> None:
 def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
     with clock.phase("read"):
         model = read_model(args.model, args)
-    problem = model if isinstance(model, Problem | LCP) else as_program(model)
+    problem = solvable(model)
     if args.vipr is not None:
         require_linear(problem)
     if args.width is not None and not isinstance(problem, LCP):
@@ -81,13 +81,10 @@ def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
 
 
 def _solve(problem: Problem | LCP, args: argparse.Namespace, clock: Clock) -> Result:
-    # Imported late, so that help and faults in the input do not wait for NumPy and SciPy.
     if isinstance(problem, LCP) and args.width is not None and not args.vertex:
         from exactipm.solver.lcp import solve_complementarity
 
         return solve_complementarity(problem, clock, args.width)
-    from exactipm.solver.api import solve
-
     return solve(problem, vertex=args.vertex, time_limit=args.time_limit, progress=clock.progress)
 
 

@@ -2,14 +2,11 @@
 
 import argparse
 
-from exactipm.certificates.identity import check_same_problem
 from exactipm.cli.options import add_model_options, chosen_limits, read_model
 from exactipm.cli.output import print_json, say
 from exactipm.cli.results import result_json, verdict_lines
 from exactipm.formats import read_certificate
-from exactipm.problems import LCP, Problem
-from exactipm.problems.conversions import as_program
-from exactipm.solver.result import Result
+from exactipm.solver.api import verify
 
 _EXAMPLES = """\
 examples:
@@ -28,11 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     certificate = read_certificate(args.certificate, limits=chosen_limits(args))
     compared = args.model is not None
-    if compared:
-        model = read_model(args.model, args)
-        problem = model if isinstance(model, Problem | LCP) else as_program(model)
-        check_same_problem(certificate.problem, problem)
-    result = Result(certificate)
+    result = verify(certificate, read_model(args.model, args) if compared else None)
     if args.json:
         print_json(result_json(result) | {"model": args.model})
     else:

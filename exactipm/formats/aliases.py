@@ -11,7 +11,7 @@ from itertools import count
 from exactipm.errors import InputError
 from exactipm.formats.draft import Draft, LineError, quoted
 
-_COMMENT = re.compile(r'^[ \t]*[*\\] exactipm: (row|column) (\S+) is (".*")[ \t]*$', re.M | re.I)
+_COMMENT = re.compile(r'^[ \t]*[*\\] exactipm: (row|column) (\S+) is (".*")[ \t]*$', re.M)
 
 
 class Aliases:
@@ -40,6 +40,11 @@ class Aliases:
             f"{mark} exactipm: {self._kind} {alias} is {json.dumps(name)}"
             for alias, name in self._meaning.items()
         ]
+
+
+def title(name: str) -> str:
+    """A model's name as one line of printable text."""
+    return " ".join("".join(c if c.isprintable() else " " for c in name).split())
 
 
 def restore_names(draft: Draft, text: str) -> None:

@@ -121,6 +121,8 @@ class _Reader:
             raise wrong(key, "a list", None)
         keys = required + optional
         parts = {key: self._matrix(key) if key.isupper() else self._vector(key) for key in keys}
+        if self.given.get("A") == []:
+            parts["A"] = Matrix.zeros(0, len(self.values.vector(self.given["c"], "c")))
         return build(**parts | self._common())
 
     def program(self, kind: str) -> Problem:

@@ -37,6 +37,8 @@ def parse_json(text: str, limits: Limits = DEFAULT_LIMITS) -> Any:
     except json.JSONDecodeError as error:
         found = quoted(text[error.pos : error.pos + 20]) if error.pos < len(text) else "the end"
         cause = f"invalid JSON in column {error.colno}: {error.msg.removesuffix(' at')}, at {found}"
+        if text[error.pos : error.pos + 1] == "\\" and not text[error.pos - 1].isascii():
+            cause += "; if the file is in a double-byte code page, save it as UTF-8"
         raise LineError(error.lineno, cause) from None
     except RecursionError:
         raise InputError("the JSON's nesting is deeper than Python can follow") from None

@@ -20,7 +20,7 @@ _RELATIONS: dict[str, tuple[int, ...]] = {
 _SIGNS = ("+", "-")
 _REFUSED = {"semi": "semicontinuous variables", "sos": "SOS constraints", "other": "these parts"}
 _TITLE = re.compile(r"\\ ?Problem name: *(.*)")
-_LOOKS_LIKE_ARITHMETIC = re.compile(r"/[0-9.]+$|;$|[−–≤≥×·²]|^\([^)]*$")
+_LOOKS_LIKE_ARITHMETIC = re.compile(r"/[0-9.]+$|[−–≤≥×·²]|^\([^)]*$")
 
 
 def read_lp(text: str, options: ReadOptions) -> Draft:
@@ -94,7 +94,7 @@ class _Reader(Draft):
             ";": " (this is not lp_solve's LP format, but CPLEX's)",
             ",": " (numbers take a decimal point, and no thousands separator)",
             "->": " (indicator constraints are not supported)",
-        }.get(self.token, "")
+        }.get(self.token if self.token == "->" else self.token[-1], "")
         raise LineError(self.lines[self.at], f"expected {what}, but found {found}{hint}")
 
     def _label(self) -> str | None:
@@ -106,7 +106,7 @@ class _Reader(Draft):
     def _variable(self) -> int:
         name = self.tokens[self.at]
         if name not in self.columns:
-            if not is_name(name) or name.lower() in INFINITY_WORDS:
+            if not is_name(name) or name.lower() in INFINITY_WORDS or name.endswith(";"):
                 self._expected("a variable")
             if _LOOKS_LIKE_ARITHMETIC.search(name):
                 self.warn("name", self.lines[self.at], f"{quoted(name)} is read as one name")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from exactipm.formats.aliases import Aliases
+from exactipm.formats.aliases import Aliases, title
 from exactipm.formats.lp_tokens import is_keyword
 from exactipm.formats.numerals import bound_numeral, numeral
 from exactipm.problems import Matrix, Problem
@@ -42,8 +42,8 @@ def lp_text(problem: Problem) -> str:
         if second:  # few solvers read `1 <= x + y <= 2`
             lines += _wrapped(rows.add(problem.rows[i]), terms + second)
     bounds = [line for line in map(_bound, names, problem.lower, problem.upper) if line]
-    title = [f"\\ Problem name: {' '.join(problem.name.split())}"] if problem.name else []
-    head = title + rows.comments("\\") + columns.comments("\\")
+    head = [f"\\ Problem name: {title(problem.name)}"] if problem.name else []
+    head += rows.comments("\\") + columns.comments("\\")
     return "\n".join(head + lines + (["Bounds", *bounds] if bounds else []) + ["End", ""])
 
 

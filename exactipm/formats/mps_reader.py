@@ -59,7 +59,8 @@ class _Reader(Draft):
                 continue
             if fields[0] == "*" and "*" not in self.columns and not self._is_entry(fields):
                 continue  # an indented comment
-            yield fixed_fields(line, section.keyword) if fixed else fields
+            if not fixed or (fields := fixed_fields(line, section.keyword)):
+                yield fields
 
     def _is_entry(self, fields: list[str]) -> bool:
         return (
@@ -73,7 +74,7 @@ class _Reader(Draft):
             self._preamble(words, self._records(section))
             return
         records = self._records(section, self.fixed)
-        if keyword == "QSECTION" and section.argument not in ("", self.objective):
+        if keyword == "QSECTION" and section.argument not in ("", self._objective()):
             keyword = "QCMATRIX"
         readers: dict[str, Callable[[_Records], None]] = {
             "ROWS": self._rows,
@@ -270,13 +271,17 @@ class _Reader(Draft):
                     f"differs from entry ({second}, {first})"
                 )
 
+    def _objective(self) -> str | None:
+        return self.objective or next(
+            (row for row, kind in self.kinds.items() if kind == "N"), None
+        )
+
     def _finish(self, end: Section, following: Section | None) -> None:
         if following is not None:
             self.line = following.line
             raise InputError(f"the section {following.keyword} comes after ENDATA")
-        free = [name for name, kind in self.kinds.items() if kind == "N"]
-        objective = self.objective or next(iter(free), None)
-        if objective is not None and objective not in free:
+        objective = self._objective()
+        if objective is not None and self.kinds.get(objective) != "N":
             raise InputError(f"OBJNAME names {quoted(objective)}, which is not an N row")
         for name, kind in self.kinds.items():
             text, self.line = self.rhs.get(name, ("0", end.line))

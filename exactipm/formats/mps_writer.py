@@ -5,25 +5,23 @@ from collections.abc import Iterator
 from functools import cache
 
 from exactipm.errors import InputError
-from exactipm.formats.aliases import Aliases
+from exactipm.formats.aliases import Aliases, title
 from exactipm.formats.draft import quoted
 from exactipm.formats.numerals import bound_numeral, numeral
 from exactipm.problems import Problem
 from exactipm.rationals import Rational
 
-_FREE_NAME = re.compile(r"""(?![*$'"]|(?i:marker)$)[^ ]{1,255}""")
-# With one run of spaces at most, a fixed line can never pass for a free one.
-_FIXED_NAME = re.compile(r"""(?![*$'"]|(?i:marker)\b|.{9})[!-~]+(?: +(?!\$)[!-~]+)?""")
+_NAME = re.compile(r"""(?![*$'"]|(?i:marker)$)[!-~]+""")
 
 _Fields = tuple[str, str, str, str]  # type, two names, number
 
 
 def mps_text(problem: Problem, fixed: bool = False) -> str:
     def legal(name: str) -> bool:
-        return name.isprintable() and bool((_FIXED_NAME if fixed else _FREE_NAME).fullmatch(name))
+        return len(name) <= (8 if fixed else 255) and bool(_NAME.fullmatch(name))
 
     rows, columns = Aliases("row", problem.rows, legal), Aliases("column", problem.variables, legal)
-    lines = [f"NAME          {' '.join(problem.name.split()) or 'MODEL'}"]
+    lines = [f"NAME          {title(problem.name) or 'MODEL'}"]
     lines += rows.comments("*") + columns.comments("*")
     if problem.sense == "max":
         lines += ["OBJSENSE", "    MAX"]
