@@ -46,6 +46,10 @@ class Field(ABC):
         Each moves by a tiny part of `scale`, or else of itself."""
         return values
 
+    def short(self, value: Scalar) -> Scalar:
+        """`shorten` for one number."""
+        return self.shorten(np.array([value], dtype=object))[0]
+
     def sqrt(self, value: Scalar, side: Side = NEAR) -> Scalar:
         """The square root, or a bound on it from the given side."""
         root = self._nearest_root(value)

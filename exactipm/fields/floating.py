@@ -11,6 +11,13 @@ from exactipm.fields.base import Array, Field, Scalar
 from exactipm.rationals import Rational
 
 
+def _finite(value: Scalar) -> Rational:
+    try:
+        return gmpy2.mpq(value)
+    except ValueError:
+        raise OverflowError("an undefined number has no exact value") from None
+
+
 class Float64(Field):
     name = "float64"
     bits = 53
@@ -20,7 +27,7 @@ class Float64(Field):
         return np.float64(float(value))
 
     def exact(self, value: Scalar) -> Rational:
-        return gmpy2.mpq(float(value))
+        return _finite(float(value))
 
     def array(self, values: Iterable[Rational | int]) -> Array:
         return np.fromiter(map(float, values), dtype=np.float64)
@@ -46,7 +53,7 @@ class MPFR(Field):
         return gmpy2.mpfr(value, self.bits)
 
     def exact(self, value: Scalar) -> Rational:
-        return gmpy2.mpq(value)
+        return _finite(value)
 
     def _nearest_root(self, value: Scalar) -> Scalar:
         return gmpy2.sqrt(value)

@@ -81,3 +81,7 @@ def direction(phi: Any) -> Direction:
     raise InputError(
         f"phi is t, sqrt(t), t-sqrt(t) or, from Python, a SymPy expression; not {clip(repr(phi))}"
     )
+
+
+def read_phi(_name: str, given: Any) -> Direction:
+    return direction(given)

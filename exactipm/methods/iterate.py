@@ -1,9 +1,11 @@
 """What a method yields."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from exactipm.errors import NoVerdictError
-from exactipm.fields.base import Array, Scalar
+from exactipm.fields.base import Array, Field, Scalar
 
 
 class BreakdownError(NoVerdictError):
@@ -23,4 +25,15 @@ class Iterate:
     proximity: Scalar | None = None
     step: Scalar | None = None
     kappa: Scalar | None = None  # the part of the starting residual that is left
+    level: Scalar | None = None  # the optimum that Karmarkar's step assumed
     kind: str = "step"
+
+    def exact(self, field: Field) -> "Iterate":
+        """The same point with rational numbers."""
+        changes = {}
+        for name in ("x", "s", "y"):
+            changes[name] = np.fromiter(map(field.exact, getattr(self, name)), dtype=object)
+        for name in ("gap", "error", "mu", "proximity", "step", "kappa", "level"):
+            if (value := getattr(self, name)) is not None:
+                changes[name] = field.exact(value)
+        return replace(self, **changes)  # type: ignore[arg-type]

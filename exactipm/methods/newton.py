@@ -46,6 +46,11 @@ class Point(NamedTuple):
     s: Array
     y: Array
 
+    def products_after(self, direction: "Point", alpha: Scalar) -> Array | None:
+        """xs after a step, or None if that leaves the interior."""
+        x, s = self.x + direction.x * alpha, self.s + direction.s * alpha
+        return x * s if (x > 0).all() and (s > 0).all() else None
+
     def iterate(self, **figures: Any) -> Iterate:
         gap = self.x @ self.s
         return Iterate(x=self.x, s=self.s, y=self.y, gap=gap, **{"error": gap} | figures)

@@ -3,27 +3,41 @@ face into a point on it."""
 
 from collections.abc import Callable, Sequence
 from math import prod
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from exactipm.clock import Clock
 from exactipm.linalg.exact import SingularError, rank_profile, solve_square
 from exactipm.problems import Matrix
 from exactipm.problems.embedding import slack
-from exactipm.rationals import ONE, ZERO, Rational, Vector, over_one_denominator
+from exactipm.rationals import ZERO, Integer, Rational, Vector, over_one_denominator
 
 SquareSolver: TypeAlias = Callable[[Matrix, Sequence[Rational]], list[Rational]]
 
 
-def determinant(A: Matrix) -> Rational:
+def _integral(A: Matrix) -> tuple[Any, Integer]:
+    """A for FLINT, each row cleared of its denominators, and the product of those factors."""
     from flint import fmpz_mat
 
-    if not A.height:
-        return ONE
     rows = [over_one_denominator(row) for row in A.dense()]
-    whole = fmpz_mat([list(map(int, integers)) for integers, _ in rows]).det()
-    return mpq(int(whole), prod(denominator for _, denominator in rows))
+    entries = [int(value) for integers, _ in rows for value in integers]
+    return fmpz_mat(*A.shape, entries), prod(denominator for _, denominator in rows)
+
+
+def determinant(A: Matrix) -> Rational:
+    whole, factor = _integral(A)
+    return mpq(int(whole.det()), factor)
+
+
+def first_independent(A: Matrix) -> tuple[list[int], list[int]]:
+    """The rows and columns of a maximal nonsingular submatrix, by Gauss-Jordan elimination in
+    integers. Unlike `rank_profile`, it is dense, and no float guides it."""
+
+    def columns(matrix: Matrix) -> list[int]:
+        reduced, _, rank = _integral(matrix)[0].rref()
+        return [next(j for j, value in enumerate(row) if value) for row in reduced.tolist()[:rank]]
+
+    return columns(A.T), columns(A)
 
 
 def cramer(A: Matrix, b: Sequence[Rational]) -> list[Rational]:
@@ -50,10 +64,10 @@ class Face:
         q: Sequence[Rational],
         support: Sequence[int],
         tight: Sequence[int],
-        clock: Clock | None = None,
+        profile: Callable[[Matrix], tuple[list[int], list[int]]] = rank_profile,
     ) -> None:
         self.M, self.q, self.support, self.tight = M, q, support, tight
-        rows, columns = rank_profile(M.select(tight, support), clock)
+        rows, columns = profile(M.select(tight, support))
         self.rows = [tight[k] for k in rows]
         self.columns = [support[k] for k in columns]
 

@@ -1,0 +1,117 @@
+"""What every published method provides to the driver."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from decimal import ROUND_CEILING, Decimal
+from enum import Enum, auto
+from typing import Any, ClassVar, TypeAlias
+
+from exactipm.errors import InputError
+from exactipm.fields.base import Array, Field, Scalar
+from exactipm.fields.figures import FIGURES, figure
+from exactipm.fields.interval import Intervals
+from exactipm.methods.iterate import BreakdownError, Iterate
+from exactipm.methods.newton import Complementarity, NewtonSystem
+from exactipm.methods.parameters import Reader
+from exactipm.rationals import ONE, Rational, decimal_text
+
+Claim: TypeAlias = tuple[str, Scalar, Scalar]  # a name, and two sides of which the first is less
+
+
+class Shape(Enum):
+    """The kind of problem that a method iterates on."""
+
+    SKEW = auto()
+    MONOTONE = auto()
+    WEIGHTED = auto()
+    INFEASIBLE_START = auto()
+    GRAVITY = auto()
+    KARMARKAR = auto()
+    ENGINE = auto()
+
+
+class OffPathError(InputError):
+    """The start is interior, but outside the method's neighbourhood."""
+
+
+class Method(ABC):
+    """One method on one problem in one field; make and use it inside `field.active()`.
+
+    Parameters are exact. `steps` yields the start and then one iterate per step, without end.
+    """
+
+    name: ClassVar[str]
+    shape: ClassVar[Shape]
+    accepts: ClassVar[Mapping[str, Reader]]  # besides eps and zeta
+    default_eps: ClassVar[Rational] = ONE / 10**8
+    default_iterations: ClassVar[int] = 200_000
+    stops_at_eps: ClassVar[bool] = False  # whether an error equal to eps ends the loop
+
+    field: Field
+    # The theorem: after k steps, error <= initial * exp(-rate * (k - lag)).
+    rate: Rational | None = None
+    initial: Rational = ONE
+    lag = 0
+
+    @abstractmethod
+    def __init__(self, problem: Any, field: Field, **parameters: Any) -> None: ...
+
+    @abstractmethod
+    def steps(self) -> Iterator[Iterate]: ...
+
+    @abstractmethod
+    def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
+        """Of the primal and the dual equations."""
+
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+        """What the theorem says of one step, given with exact numbers."""
+        return iter(())
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {name: value for name in self.accepts if (value := getattr(self, name)) is not None}
+
+    def gap_bound(self, k: int) -> Decimal | None:
+        if self.rate is None:
+            return None
+        decay = FIGURES.exp(figure(-self.rate * max(k - self.lag, 0)))
+        return FIGURES.multiply(figure(self.initial), decay)
+
+    def iteration_bound(self, eps: Rational) -> int | None:
+        if self.rate is None:
+            return None
+        logarithm = FIGURES.ln(figure(max(ONE, self.initial / eps)))
+        return int(FIGURES.divide(logarithm, figure(self.rate)).to_integral(ROUND_CEILING))
+
+
+class PathMethod(Method):
+    """A method that takes Newton steps on a complementarity problem."""
+
+    def __init__(self, problem: Complementarity, field: Field) -> None:
+        self.field, self.system, self.n = field, NewtonSystem(problem, field), problem.n
+        self.start = self.system.start()
+        self.initial = field.exact(self.start.x @ self.start.s)
+
+    def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
+        residual = self.system.residual(iterate)
+        dual, primal = residual[: self.n], residual[self.n :]
+        return (primal, dual) if len(primal) else (dual, primal)
+
+    def require_near(self, delta: Scalar | None, tau: Rational) -> None:
+        if delta is None or self.field.exact(delta) > tau * (1 + self.field.tolerance):
+            found = "undefined" if delta is None else decimal_text(self.field.exact(delta), 6)
+            raise OffPathError(
+                f"the start is too far from the central path: its proximity is {found}, and "
+                f"{self.name} needs at most {decimal_text(tau, 6)}; give another x0, or embed"
+            )
+
+    def largest(self, admits: Callable[[Scalar], Any]) -> Scalar:
+        """Nearly the largest number below 1 that is admitted, by bisection."""
+        low, width = self.field.number(0), self.field.number(1)
+        for _ in range(min(24, self.field.bits // 2)):
+            width /= 2
+            if admits(low + width):
+                low += width
+        if not low:
+            raise BreakdownError("no step stays in the neighbourhood")
+        return low

@@ -1,0 +1,136 @@
+"""The solver's own engine as the method `mehrotra`, with the solver's presolve and rounding."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactipm.certificates.claims import Infeasible, Optimal, Solved
+from exactipm.clock import Clock
+from exactipm.fields.base import Array, Field
+from exactipm.fields.floating import Float64
+from exactipm.linalg.kkt import system as kkt
+from exactipm.methods.base import Method, Shape
+from exactipm.methods.iterate import BreakdownError, Iterate
+from exactipm.methods.mehrotra.engine import mehrotra
+from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling, unscale
+from exactipm.problems import LCP, Problem
+from exactipm.problems.embedding import slack
+from exactipm.rationals import ZERO
+from exactipm.rounding.indicators import Reading
+from exactipm.solver.lcp import over_feasible_set
+from exactipm.solver.pipeline import Pipeline
+from exactipm.solver.result import Result
+from exactipm.solver.runs.formulations import Formulation
+from exactipm.solver.runs.targets import Numbers
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class EngineIterate(Iterate):
+    """x is the distances to the bounds, then tau; s is their multipliers, then kappa; y is the
+    variables, then the rows' multipliers. All are of the presolved and scaled problem."""
+
+    reading: Reading | None
+
+
+class Presolved(Formulation):
+    description = "the homogeneous embedding of the presolved model"
+
+    def __init__(self, source: Problem | LCP, clock: Clock) -> None:
+        self.source, self.clock, self.problem = source, clock, self
+        if isinstance(source, LCP):  # x's is convex, and its least value is 0
+            source = over_feasible_set(source, source.q, source.M + source.M.T)
+        self._pipeline = Pipeline(source, clock)
+        self._settled = self._pipeline.settled_by_presolve()
+        self.scaling = None if self._settled else Scaling(self._pipeline.candidates.boxed)
+
+    def in_model(self, point: Iterate) -> tuple[Numbers, Numbers]:
+        assert isinstance(point, EngineIterate)
+        program, reading = self._pipeline.problem, point.reading
+        if reading is None:
+            claim = self._settled and self._settled.certificate
+            x = getattr(claim, "x", (ZERO,) * len(program.c))
+            y = claim.y if isinstance(claim, Optimal) else (ZERO,) * len(program.rows)
+        else:
+            own, presolved = reading.iterate.point, self._pipeline.candidates.presolved
+            x = unscale(reading.field, own.x, reading.scaling.x_shifts)
+            x = presolved.restore_x(x[: len(presolved.columns)])
+            y = presolved.restore_y(unscale(reading.field, own.y, reading.scaling.y_shifts), x)
+            y = [program.sign * value for value in y]
+        if isinstance(self.source, LCP):
+            return x, slack(self.source.M, self.source.q, x)
+        gradient = slack(program.Q, program.c, x) if program.Q else program.c
+        return x, slack(-program.A.T, gradient, y)
+
+    def round(self, point: Iterate) -> Result | None:
+        assert isinstance(point, EngineIterate)
+        reading, result = point.reading, self._settled
+        if reading is not None and (reading.is_clear or reading.is_late):
+            result = self._pipeline.round(reading)
+        if result is None or not isinstance(self.source, LCP):
+            return result
+        claim = result.certificate
+        if isinstance(claim, Optimal):
+            return Result(Solved(self.source, claim.x), self.clock)
+        assert isinstance(claim, Infeasible), "the objective is bounded below by zero"
+        return Result(Infeasible(self.source, claim.y), self.clock)
+
+
+class Mehrotra(Method):
+    name = "mehrotra"
+    shape = Shape.ENGINE
+    accepts = MappingProxyType({})
+    default_iterations = 500
+
+    def __init__(self, problem: Presolved, field: Field) -> None:
+        self.field, self._scaling, self._clock = field, problem.scaling, problem.clock
+
+    def steps(self) -> Iterator[Iterate]:
+        if self._scaling is not None:
+            try:
+                yield from self._steps(self._scaling)
+            except kkt.BreakdownError:
+                raise BreakdownError("the Newton system cannot be factored") from None
+        none, zero = self.field.array([]), self.field.number(0)
+        yield EngineIterate(
+            x=none, s=none, y=none, gap=zero, error=zero, kind="start", reading=None
+        )
+
+    def _steps(self, scaling: Scaling) -> Iterator[Iterate]:
+        from exactipm.linalg.kkt.pivoted import Pivoted
+        from exactipm.linalg.kkt.precise import Precise
+
+        field, first = self.field, None
+        problem, unit = ScaledProblem(scaling, field), field.number(mpq(2) ** -scaling.objective)
+        backend = Pivoted if isinstance(field, Float64) else Precise
+        for own in mehrotra(problem, backend, self._clock):
+            point, reading = own.point, Reading(scaling, problem, own)
+            first, products = first or point, point.s * point.z
+            if not own.drift < 1000:
+                raise BreakdownError(f"{field.name} cannot hold the equations any longer")
+            gap = products.sum() * unit
+            # Without an optimum the point grows, and what falls is the embedding's own mu.
+            fall = (point.allowance[0] / first.allowance[0]) ** 2 * first.mu / point.mu
+            yield EngineIterate(
+                x=point.s,
+                s=point.z,
+                y=np.concatenate((point.x, point.y)),
+                gap=gap,
+                error=max(gap, *point.allowance) if reading.has_optimum else fall,
+                mu=point.mu * unit,
+                proximity=point.mu / products.min(),
+                step=None if point is first else own.step,
+                kind="start" if point is first else "step",
+                reading=reading,
+            )
+
+    def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
+        assert isinstance(iterate, EngineIterate)
+        if iterate.reading is None:
+            return iterate.x, iterate.x
+        problem, point = iterate.reading.problem, iterate.reading.iterate.point
+        primal = problem.b - problem.A @ point.x, problem.h - problem.G @ point.x + point.s[:-1]
+        dual = problem.c - problem.A.T @ point.y - problem.G.T @ point.z[:-1]
+        return np.concatenate(primal), dual if problem.Q is None else dual + problem.Q @ point.x

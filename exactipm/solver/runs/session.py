@@ -1,0 +1,123 @@
+"""From a first pass to the last: larger starts, more precision, and the auxiliary problems that a
+verdict of infeasible or unbounded needs. Every one of them is solved by the chosen method."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from exactipm.certificates.claims import Infeasible, Optimal, Unbounded
+from exactipm.errors import InputError
+from exactipm.fields.base import Field
+from exactipm.fields.names import finer
+from exactipm.problems import LCP, Model, Problem
+from exactipm.rationals import ZERO, Rational, decimal_text
+from exactipm.solver.lcp import over_feasible_set
+from exactipm.solver.result import Result
+from exactipm.solver.runs.choosing import Chooser
+from exactipm.solver.runs.outcome import Stop
+from exactipm.solver.runs.passes import Pass, Settings
+from exactipm.solver.runs.targets import Finding, Ray, crossed_bounds
+
+_RETRIES, _GROWTH = 2, 100  # of zeta, in a plain run
+_ENLARGEMENTS = 4  # more, to finish the rounding
+_MOST_BITS = 16_384
+_TOO_SMALL = (Stop.OUTGROWN, Stop.BREAKDOWN, Stop.SEPARATED)
+
+
+class Session:
+    def __init__(self, settings: Settings, model: Model, embed: bool) -> None:
+        self.settings, self.embed = settings, embed
+        self.chooser = Chooser(settings.method, model, settings.clock)
+        self.notes: list[str] = []
+        self.passes: list[Pass] = []
+
+    def begin(self, field: Field, zeta: Rational | None, *, may_widen: bool = False) -> Pass:
+        """A pass that has taken no step yet."""
+        formulation = (None if self.embed else self.chooser.direct(zeta)) or self.chooser.embedded(
+            zeta
+        )
+        try:
+            self.passes.append(Pass(self.settings, formulation, field))
+        except OverflowError:
+            if not may_widen:
+                raise InputError(
+                    f"the model's numbers are beyond the range of {field.name}; use mpfr:BITS"
+                ) from None
+            self.notes.append(f"the model's numbers are beyond the range of {field.name}")
+            return self.begin(finer(field), zeta)
+        return self.passes[-1]
+
+    def run(self, field: Field, zeta: Rational | None, rounding: bool) -> Pass:
+        """The pass to report, which is the last one if the start had to be enlarged."""
+        current = self.begin(field, zeta, may_widen=rounding)
+        if self.chooser.model.x0 and not current.formulation.uses_x0:
+            self.notes.append(f"x0 is not used on {current.formulation.description}")
+        for retries_left in reversed(range(_RETRIES + 1)):
+            current.record_and_round() if rounding else current.record()
+            zeta = current.formulation.zeta
+            if current.finding or not (zeta and retries_left and current.stop in _TOO_SMALL):
+                break
+            self.notes.append(f"with zeta = {decimal_text(zeta)}: {current.cause}; retrying")
+            current = self.begin(current.field, zeta * _GROWTH, may_widen=rounding)
+        if current.stop not in (Stop.CONVERGED, Stop.ROUNDED):
+            self.notes.append(current.cause)
+        return current
+
+    def finish(self, current: Pass) -> Result | None:
+        """Go on from a pass that tried to round, until the checker accepts or nothing helps."""
+        if crossed := crossed_bounds(self.chooser.source):
+            return Result(crossed, self.settings.clock)
+        enlargements = 0
+        while not current.finding:
+            field, zeta = current.field, current.formulation.zeta
+            too_small = zeta is not None and current.end in _TOO_SMALL
+            limited = current.end is Stop.ITERATION_LIMIT or enlargements == _ENLARGEMENTS
+            if limited or field.bits >= _MOST_BITS:
+                self.notes.append(f"no iterate rounded to an exact answer: {current.cause}")
+                return None
+            if not (too_small and zeta):
+                field = finer(field)
+            elif self.chooser.is_linear and not self.embed and current.formulation.uses_x0:
+                self.embed = True
+            elif not (enlargements or self.chooser.is_linear) and (found := self._refute(field)):
+                return self.complete(found, partial(self._solve, field=field))
+            else:
+                field, zeta, enlargements = finer(field), zeta**2, enlargements + 1
+            current = self.begin(field, zeta, may_widen=True)
+            self.notes.append(
+                f"went on in {current.field.name}, on {current.formulation.description}"
+            )
+            current.record_and_round()
+        return self.complete(current.finding, partial(self._solve, field=current.field))
+
+    def complete(
+        self, finding: Finding, solve: Callable[[Problem], Result | None]
+    ) -> Result | None:
+        """A ray proves unboundedness only together with a feasible point."""
+        if not isinstance(finding, Ray):
+            return finding
+        problem, clock = self.chooser.source, self.settings.clock
+        assert isinstance(problem, Problem)
+        self.notes.append("found an improving ray; a second run looks for a feasible point")
+        flat = solve(replace(problem, c=(ZERO,) * len(problem.c), Q=None, x0=None))
+        if flat is None:
+            return None
+        if isinstance(flat.certificate, Optimal):
+            return Result(Unbounded(problem, flat.certificate.x, finding.direction), clock)
+        return Result(replace(flat.certificate, problem=problem), clock)
+
+    def _refute(self, field: Field) -> Finding | None:
+        """A monotone LCP has a solution unless its inequalities have none, which an LP decides."""
+        target = self.chooser.target
+        self.notes.append("a second run tests the linear conditions for a contradiction")
+        lcp = LCP(M=target.system.M, q=target.system.q)
+        result = self._solve(over_feasible_set(lcp, (ZERO,) * len(lcp.q)), field)
+        claim = result and result.certificate
+        return target.refuted(claim.y) if isinstance(claim, Infeasible) else None
+
+    def _solve(self, problem: Problem, field: Field) -> Result | None:
+        session = Session(replace(self.settings, eps=None, monitor=False), problem, embed=True)
+        result = session.finish(session.run(field, None, rounding=True))
+        self.passes += session.passes
+        self.notes += session.notes
+        return result

@@ -1,0 +1,194 @@
+"""A model as an exact complementarity problem, and the claims that its solutions make."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from operator import mul
+from typing import NamedTuple, TypeAlias
+
+from exactipm.certificates.claims import (
+    Certificate,
+    Convexity,
+    Crossed,
+    Infeasible,
+    Optimal,
+    Partition,
+    Place,
+    Solved,
+)
+from exactipm.clock import Clock
+from exactipm.errors import CertificateError
+from exactipm.methods.newton import Complementarity
+from exactipm.problems import LCP, Matrix, Problem, SelfDualProblem
+from exactipm.problems.conversions import as_program
+from exactipm.problems.embedding import optimality_conditions, slack
+from exactipm.problems.forms import Form, blocks
+from exactipm.rationals import ZERO, Rational, Vector, simplest_between
+from exactipm.rounding.cramer import Face, large_coordinates
+from exactipm.solver.candidates import primitive
+from exactipm.solver.result import Result
+
+Numbers: TypeAlias = Sequence[Rational]
+
+
+class Ray(NamedTuple):
+    """An improving direction; it proves nothing until the problem is known to be feasible."""
+
+    direction: Vector
+
+
+Finding: TypeAlias = Result | Ray
+
+
+def inner(u: Numbers, v: Numbers) -> Rational:
+    return sum(map(mul, u, v), ZERO)
+
+
+def crossed_bounds(model: Problem | LCP | SelfDualProblem) -> Crossed | None:
+    """Crossed bounds have no Farkas multipliers, so no iterate could round to a proof of them."""
+    if isinstance(model, Problem):
+        lower, upper = model.lower + model.row_lower, model.upper + model.row_upper
+        for name, low, high in zip(model.variables + model.rows, lower, upper):
+            if low is not None and high is not None and low > high:
+                return Crossed(model, name)
+    return None
+
+
+class Target(ABC):
+    """Its points are z, of which the last `system.free` have no sign and no partner in s."""
+
+    system: Complementarity
+
+    def __init__(self, convexity: Convexity | None, clock: Clock) -> None:
+        self.convexity, self.clock = convexity, clock
+
+    @abstractmethod
+    def in_model(self, z: Numbers, s: Numbers) -> tuple[Numbers, Numbers]:
+        """The model's variables and their partners."""
+
+    @abstractmethod
+    def solved(self, z: Vector) -> Result | None:
+        """The result that an exact solution gives, if the checker accepts it."""
+
+    @abstractmethod
+    def refuted(self, u: Vector) -> Finding | None:
+        """What follows from u >= 0 with M'u <= 0 and q'u < 0, if the checker accepts it."""
+
+    def round(self, z: Numbers, s: Numbers) -> Result | None:
+        return next(filter(None, map(self.solved, roundings(self.system, z, s))), None)
+
+    def checked(self, *claims: Certificate) -> Result | None:
+        for claim in claims:
+            with suppress(CertificateError):
+                return Result(claim, self.clock)
+        return None
+
+    def optimal(self, problem: Problem, x: Vector, y: Vector) -> Result | None:
+        objective = problem.constant + inner(problem.c, x)
+        if problem.Q:
+            objective += inner(problem.Q.dot(x), x) / 2
+        claim = Optimal(problem, objective, x, y, convexity=self.convexity)
+        partition = Partition(
+            tuple(map(_place, x, problem.lower, problem.upper)),
+            tuple(map(_place, problem.A.dot(x), problem.row_lower, problem.row_upper)),
+        )
+        return self.checked(replace(claim, partition=partition), claim)
+
+
+def _place(value: Rational, lower: Rational | None, upper: Rational | None) -> Place:
+    if value == lower:
+        return Place.FIXED if value == upper else Place.LOWER
+    return Place.UPPER if value == upper else Place.BETWEEN
+
+
+class LCPTarget(Target):
+    def __init__(
+        self, model: LCP | SelfDualProblem, convexity: Convexity | None, clock: Clock
+    ) -> None:
+        super().__init__(convexity, clock)
+        self.model = model
+        self.system = Complementarity(model.M, model.q, w=getattr(model, "w", None))
+
+    def in_model(self, z: Numbers, s: Numbers) -> tuple[Numbers, Numbers]:
+        return z, s
+
+    def solved(self, z: Vector) -> Result | None:
+        if isinstance(self.model, LCP):
+            return self.checked(Solved(self.model, z))
+        return self.optimal(as_program(self.model), z, z)
+
+    def refuted(self, u: Vector) -> Finding | None:
+        if isinstance(self.model, LCP):
+            return self.checked(Infeasible(self.model, primitive(u)))
+        return None  # a self-dual problem has the solution 0
+
+
+class ProgramTarget(Target):
+    """The optimality conditions of a form: in (y, x) if it is symmetric, in (x, y) if standard."""
+
+    def __init__(self, form: Form, convexity: Convexity | None, clock: Clock) -> None:
+        super().__init__(convexity, clock)
+        self.form, (m, n) = form, form.A.shape
+        if form.equalities:
+            M = blocks([form.Q, -form.A.T], [form.A, Matrix.zeros(m, m)])
+            self.system = Complementarity(M, form.c + tuple(-side for side in form.b), free=m)
+            self._x, self._y = slice(n), slice(n, None)
+        else:
+            lcp = optimality_conditions(form)
+            self.system = Complementarity(lcp.M, lcp.q)
+            self._x, self._y = slice(m, None), slice(m)
+
+    def in_model(self, z: Numbers, s: Numbers) -> tuple[Numbers, Numbers]:
+        """The partners are the reduced costs. They are read from s where a variable's only bound
+        is its column's, so that they are as positive as the iterate."""
+        form, problem = self.form, self.form.problem
+        x, y = form.point(z[self._x]), form.multipliers(z[self._y])
+        gradient = slack(problem.Q, problem.c, x) if problem.Q else problem.c
+        costs, partners = slack(-problem.A.T, gradient, y), s[self._x]
+        for j, (lower, upper) in enumerate(zip(problem.lower, problem.upper)):
+            if (lower is None) != (upper is None):
+                ((k, sign),) = form.columns.row(j).items()
+                costs[j] = problem.sign * sign * partners[k]
+        return x, costs
+
+    def solved(self, z: Vector) -> Result | None:
+        form = self.form
+        return self.optimal(form.problem, form.point(z[self._x]), form.multipliers(z[self._y]))
+
+    def refuted(self, u: Vector) -> Finding | None:
+        form, x, y = self.form, u[self._x], u[self._y]
+        if inner(form.b, y) > 0:
+            return self.checked(Infeasible(form.problem, primitive(form.rows.dot(y))))
+        return Ray(primitive(form.columns.dot(x))) if inner(form.c, x) < 0 else None
+
+
+def roundings(system: Complementarity, z: Numbers, s: Numbers) -> Iterator[Vector]:
+    """Exact solutions near an approximate one, those with the simplest numbers first."""
+    n, free = system.n, range(system.n, len(z))
+    for support, tight in guessed_faces(z[:n], s, not system.skew):
+        face = Face(system.M, system.q, [*support, *free], [*tight, *free])
+        for freedom in (8, 2**10, None):
+            near = [_simplified(value, abs(value) / freedom) for value in z] if freedom else z
+            point = face.round(near)
+            if point is None:
+                break
+            if min([*point[:n], *slack(system.M, system.q, point)], default=0) >= 0:
+                yield point
+
+
+def _simplified(value: Rational, distance: Rational) -> Rational:
+    return simplest_between(value - distance, value + distance)
+
+
+def guessed_faces(x: Numbers, s: Numbers, degenerate: bool) -> Iterator[tuple[list[int], ...]]:
+    """Guesses of where x may be positive, and where s is zero. In a `degenerate` problem both may
+    vanish, each like the root of mu."""
+    B = large_coordinates(x, s)
+    yield B, B
+    if degenerate and x:
+        mu = inner(x, s) / len(x)
+        support = [i for i in B if x[i] ** 2 * mu > s[i] ** 2]
+        tight = [i for i in range(len(x)) if x[i] > s[i] or s[i] ** 2 * mu < x[i] ** 2]
+        if support != tight:
+            yield support, tight
