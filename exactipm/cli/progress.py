@@ -32,7 +32,11 @@ def watched_clock(time_limit: float | None = None) -> Iterator[Clock]:
             stack.callback(signal.signal, signal.SIGALRM, previous)
             stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
             signal.setitimer(signal.ITIMER_REAL, time_limit, 0.1)
-        yield clock
+        try:
+            yield clock
+        except (ImportError, RuntimeError, SystemError):
+            clock.check()  # an alarm during an import can come out as one of these
+            raise
 
 
 class _Spinner:

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from exactipm.formats import read
@@ -13,3 +15,9 @@ def load(tmp_path):
         return read(path, **options)
 
     return load
+
+
+@pytest.fixture(scope="session")
+def stored(root):
+    """A fresh copy of a stored certificate's document."""
+    return lambda name: json.loads((root / f"tests/stored/v1/certificate-{name}.json").read_text())
