@@ -6,6 +6,7 @@ from typing import ClassVar, TypeAlias
 
 from exactipm.problems import LCP, Matrix, Problem
 from exactipm.rationals import Rational, Vector
+from exactipm.rich_display import RichDisplay
 
 
 class Status(StrEnum):
@@ -46,7 +47,7 @@ class Convexity:
     factor: Matrix  # 4. subtract v v' for each row v
 
 
-class _Claim:
+class _Claim(RichDisplay):
     status: ClassVar[Status]
     problem: Problem | LCP
 

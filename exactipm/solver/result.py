@@ -10,6 +10,7 @@ from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, 
 from exactipm.clock import Clock
 from exactipm.problems import LCP, Problem
 from exactipm.rationals import Rational, abbreviate, to_fraction
+from exactipm.rich_display import RichDisplay
 
 
 class NamedVector(Sequence[Fraction]):
@@ -51,7 +52,7 @@ class NamedVector(Sequence[Fraction]):
         return f"[{', '.join(shown)}{', ...' * (len(self) > len(shown))}]"
 
 
-class Result:
+class Result(RichDisplay):
     """A verdict and its evidence. What does not apply to the verdict is None."""
 
     def __init__(self, certificate: Certificate, clock: Clock | None = None) -> None:

@@ -1,0 +1,113 @@
+"""`exactipm analyze`: the optimal face, or the conflict in an infeasible LP."""
+
+import argparse
+from typing import Any, get_args
+
+from gmpy2 import mpq
+
+from exactipm.cli.destinations import require_outputs
+from exactipm.cli.options import add_model_options, read_model
+from exactipm.cli.output import print_json, say
+from exactipm.cli.progress import watched_clock
+from exactipm.cli.results import result_json, verdict_lines
+from exactipm.display.summaries import analysis_facts, condition_figures
+from exactipm.formats import write
+from exactipm.formats.certificate_writer import verdict_to_json
+from exactipm.rationals import abbreviate, clip, decimal_text
+from exactipm.solver.analysis import Analysis, Condition, analyze
+from exactipm.solver.conflict import Conflict
+from exactipm.solver.result import Result
+
+_EXAMPLES = """\
+examples:
+  exactipm analyze examples/diet.lp
+  exactipm analyze model.mps --condition exact --all
+  exactipm analyze infeasible.mps --conflict conflict.lp
+"""
+_FEW = 20
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EXAMPLES
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="an MPS, QPS, LP or JSON file")
+    add(
+        "--condition",
+        choices=get_args(Condition),
+        default="auto",
+        help="sigma itself, its bounds, or neither (default: as much as is quick)",
+    )
+    add("--conflict", metavar="FILE", help="write the conflict of an infeasible model as a model")
+    add("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    add("--all", action="store_true", help="list every name; with --json, every witness too")
+    add_model_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    require_outputs(args.model, {"--conflict": args.conflict})
+    with watched_clock(args.time_limit) as clock:
+        model = read_model(args.model, args)
+        analysis = analyze(
+            model, condition=args.condition, time_limit=args.time_limit, progress=clock.progress
+        )
+    notes = list(analysis.notes)
+    if args.conflict is not None and analysis.conflict is not None:
+        write(analysis.conflict.result.problem, args.conflict)
+    elif args.conflict is not None:
+        notes.append(f"{args.conflict} is not written: the model is feasible")
+    if args.json:
+        print_json(_document(analysis, args.all) | {"notes": notes})
+    else:
+        say(*_lines(analysis, args.all), *(f"note       {note}" for note in notes))
+    return 0
+
+
+def _document(analysis: Analysis, everything: bool) -> dict[str, Any]:
+    document = result_json(analysis.result) | {
+        "partition": analysis.partition,
+        "primal_unique": analysis.primal_unique,
+        "dual_unique": analysis.dual_unique,
+        "second_x": _second(analysis.primal_unique, analysis.primal_evidence, "x"),
+        "second_y": _second(analysis.dual_unique, analysis.dual_evidence, "y"),
+        "conflict": analysis.conflict and _conflict_json(analysis.conflict, everything),
+        "conditioning": None,
+    }
+    if figures := analysis.conditioning:
+        numbers = condition_figures(figures)
+        document["conditioning"] = {
+            "size": len(figures.problem.q),
+            "embedded": figures.embedded,
+            **{name: value and decimal_text(value, 17) for name, value in numbers.items()},
+            "sigma": figures.sigma and str(mpq(figures.sigma)),
+        }
+    return document
+
+
+def _second(unique: bool | None, evidence: Result | None, key: str) -> Any:
+    return None if unique or evidence is None else verdict_to_json(evidence.certificate)[key]
+
+
+def _conflict_json(conflict: Conflict, everything: bool) -> dict[str, Any]:
+    members = []
+    for member in conflict.members:
+        entry = {"kind": member.kind, "name": member.name, "side": member.side}
+        witness = (
+            {"witness": verdict_to_json(member.witness.certificate)["x"]} if everything else {}
+        )
+        members.append(entry | {"bound": str(mpq(member.bound))} | witness)
+    return {"members": members} | verdict_to_json(conflict.result.certificate)
+
+
+def _lines(analysis: Analysis, everything: bool) -> list[str]:
+    lines = verdict_lines(analysis.result, everything)
+    lines += [f"{label:10} {text}" for label, text in analysis_facts(analysis, everything)]
+    if analysis.conflict is not None:
+        members = analysis.conflict.members
+        shown = members if everything else members[:_FEW]
+        for member in shown:
+            name = member.name if everything else clip(member.name)
+            bound = mpq(member.bound) if everything else abbreviate(member.bound)
+            lines.append(f"  {member.kind:8} {name} {member.relation} {bound}")
+        if len(shown) < len(members):
+            lines.append(f"  ({len(shown)} of {len(members)} shown; --all lists them)")
+    return lines

@@ -1,0 +1,1 @@
+"""Results for the eye: `notebook` tables, `latex` and `plots`."""

@@ -1,0 +1,145 @@
+"""A small certificate or counterexample as a paragraph of LaTeX, for a paper."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from operator import mul
+from typing import TYPE_CHECKING, Any
+
+from exactipm.certificates.claims import (
+    Certificate,
+    Crossed,
+    Enclosed,
+    Infeasible,
+    NotConvex,
+    Optimal,
+    Unbounded,
+)
+from exactipm.display import tex
+from exactipm.display.latex_models import LARGEST, model_latex
+from exactipm.display.summaries import evidence
+from exactipm.errors import InputError
+from exactipm.problems import LCP, Model
+from exactipm.rationals import ZERO
+from exactipm.solver.result import Result
+
+if TYPE_CHECKING:
+    from exactipm.lemmas.counterexample import Counterexample
+    from exactipm.lemmas.report import Report
+
+_SYMBOLS = {"x": "x", "y": "y", "ray": "d", "direction": "d"}
+
+
+def to_latex(subject: "Result | Certificate | Report | Counterexample") -> str:
+    """LaTeX that needs no package. A certificate is checked first, and all numbers are exact."""
+    if isinstance(subject, Certificate):
+        subject = Result(subject)
+    parts = _proof(subject) if isinstance(subject, Result) else _lemma(subject)
+    return "\n".join(parts) + "\n"
+
+
+def _proof(result: Result) -> Iterator[str]:
+    claim = result.certificate
+    yield "The problem"
+    yield model_latex(claim.problem)
+    yield _verdict(claim)
+    columns = [
+        [
+            (f"{_SYMBOLS[vector.symbol]}_{{{tex.text(name)}}}", "=", tex.number(value))
+            for name, value in zip(vector.names, vector.values)
+        ]
+        for vector in evidence(claim)
+        if vector.names
+    ]
+    if columns:
+        yield tex.displayed("\n\\qquad\n".join(tex.array("rcl", column) for column in columns))
+    yield f"Checked in exact arithmetic: {', '.join(result.verified)}."
+
+
+def _verdict(claim: Certificate) -> str:
+    match claim:
+        case Optimal():
+            return (
+                f"has the optimal value ${tex.number(claim.objective)}$. The point $x$ attains it, "
+                "and with the rows' multipliers $y$ it meets the optimality conditions:"
+            )
+        case Infeasible():
+            return _contradiction(claim)
+        case Crossed():
+            return f"is infeasible: the lower bound of {tex.text(claim.name)} exceeds its upper."
+        case Unbounded():
+            return (
+                r"is unbounded: $x + td$ is feasible for every $t \ge 0$, and its objective "
+                "improves without end as $t$ grows, where"
+            )
+        case NotConvex() if isinstance(claim.problem, LCP):
+            return r"is not monotone: $d^\top M d < 0$ for"
+        case NotConvex():
+            return "is not convex: its objective curves the wrong way along the direction"
+        case Enclosed():
+            return f"has a solution within ${tex.number(claim.radius)}$, in each coordinate, of"
+    return "has the solution"
+
+
+def _contradiction(claim: Infeasible) -> str:
+    problem, y = claim.problem, claim.y
+    if isinstance(problem, LCP):
+        constant = tex.number(sum(map(mul, y, problem.q), ZERO))
+        return (
+            rf"has no solution: a solution would make $y^\top s - (M^\top y)^\top x$ "
+            rf"{'positive' if constant == '0' else 'nonnegative'}, since $y \ge 0$ and "
+            rf"$M^\top y \le 0$, but it equals $q^\top y = {constant}$ for"
+        )
+    sides = zip(y, problem.row_lower, problem.row_upper)
+    least = sum((v * (low if v > 0 else high) for v, low, high in sides if v), ZERO)
+    bounds = zip(problem.A.T.times(y), problem.lower, problem.upper)
+    most = sum((v * (high if v > 0 else low) for v, low, high in bounds if v), ZERO)
+    return (
+        f"is infeasible: the sum of its rows with the weights $y$ must be at least "
+        f"${tex.number(least)}$, but within the variables' bounds it is at most "
+        f"${tex.number(most)}$, where"
+    )
+
+
+def _lemma(subject: Any) -> Iterator[str]:
+    # Imported here, so that exporting a result does not load SymPy and Hypothesis.
+    from exactipm.lemmas.counterexample import Counterexample
+    from exactipm.lemmas.report import Report
+
+    if isinstance(subject, Report) and subject.counterexample:
+        subject = subject.counterexample
+    if not isinstance(subject, Report | Counterexample):
+        raise InputError(
+            "a result, a certificate, a lemma's report or a counterexample is needed, "
+            f"not a {type(subject).__name__}"
+        )
+    source = f" ({tex.text(subject.source)})" if subject.source else ""
+    yield f"The statement{source}"
+    yield rf"\begin{{quote}}\raggedright {tex.text(subject.statement)}\end{{quote}}"
+    if isinstance(subject, Report):
+        yield f"has the outcome {tex.text(subject.lines()[0].removeprefix(f'{subject.id}: '))}."
+        return
+    yield "is false. Its hypotheses hold for"
+    for name, value in subject.instance.items():
+        yield _input(tex.text(name), getattr(value, "problem", value))
+    detail = f": it would need {tex.text(subject.detail)}" if subject.detail else ""
+    yield f"but the conclusion {tex.text(subject.part)} fails{detail}."
+
+
+def _input(name: str, value: Any) -> str:
+    if isinstance(value, Model):
+        return f"{name}, the problem\n{model_latex(value)}"
+    if isinstance(value, Fraction):
+        return tex.displayed(f"{name} = {tex.number(value)}")
+    if isinstance(value, list) and all(isinstance(entry, Fraction) for entry in value):
+        return tex.displayed(rf"{name} = {_small_matrix([value])}^\top")
+    if isinstance(value, list) and all(isinstance(v, Fraction) for row in value for v in row):
+        return tex.displayed(f"{name} = {_small_matrix(value)}")
+    from exactipm.lemmas.instances import as_words
+
+    return tex.displayed(f"{name} = {tex.text(as_words(value))}")
+
+
+def _small_matrix(rows: list[list[Fraction]]) -> str:
+    if max(len(rows), len(rows[0])) > LARGEST:
+        raise InputError(f"LaTeX is for inputs of at most {LARGEST} rows and columns")
+    return tex.matrix(rows)

@@ -1,0 +1,100 @@
+"""What is worth showing of a claim or an analysis, whatever the medium."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from exactipm.certificates.claims import (
+    Certificate,
+    Crossed,
+    Enclosed,
+    Infeasible,
+    NotConvex,
+    Optimal,
+    Place,
+    Unbounded,
+)
+from exactipm.rationals import Vector, abbreviate, clip, decimal_text
+
+if TYPE_CHECKING:
+    from exactipm.solver.analysis import Analysis
+    from exactipm.solver.conditioning import Conditioning
+    from exactipm.solver.result import Result
+
+_FEW = 6
+_PLACES = {
+    Place.BETWEEN: "off their bounds in some optimum",
+    Place.LOWER: "at the lower bound in every optimum",
+    Place.UPPER: "at the upper bound in every optimum",
+    Place.FIXED: "with equal bounds",
+}
+
+
+class Evidence(NamedTuple):
+    symbol: str
+    meaning: str
+    names: tuple[str, ...]
+    values: Vector
+
+    @property
+    def title(self) -> str:
+        return f"{self.symbol}, {self.meaning}" if self.meaning else self.symbol
+
+
+def evidence(claim: Certificate) -> list[Evidence]:
+    """The claim's vectors, the most telling first."""
+    variables, rows = claim.problem.variables, claim.problem.rows
+    match claim:
+        case Optimal():
+            return [Evidence("x", "", variables, claim.x), Evidence("y", "", rows, claim.y)]
+        case Infeasible():
+            return [Evidence("y", "the rows' multipliers in the contradiction", rows, claim.y)]
+        case Unbounded():
+            start = Evidence("x", "a feasible point", variables, claim.x)
+            return [start, Evidence("ray", "", variables, claim.ray)]
+        case NotConvex():
+            return [Evidence("direction", "of negative curvature", variables, claim.direction)]
+        case Enclosed():
+            return [Evidence("x", "the midpoint of the box", variables, claim.x)]
+        case Crossed():
+            return []
+    return [Evidence("x", "", variables, claim.x)]
+
+
+def condition_figures(figures: "Conditioning") -> dict[str, Fraction | None]:
+    names = "sigma", "hadamard", "hadamard_B", "pi_B", "partition_gap", "rounding_gap"
+    return {name: getattr(figures, name) for name in names}
+
+
+def analysis_facts(analysis: "Analysis", everything: bool = False) -> Iterator[tuple[str, str]]:
+    """Labels and lines of text; a line with no label belongs to the label before it."""
+    for kind, places in (analysis.partition or {}).items():
+        for k, line in enumerate(_partition_lines(places, everything)):
+            yield "" if k else kind, line
+    for symbol, unique, other in (
+        ("x", analysis.primal_unique, analysis.primal_evidence),
+        ("y", analysis.dual_unique, analysis.dual_evidence),
+    ):
+        if other is not None:
+            yield symbol, "unique" if unique else _difference(symbol, analysis.result, other)
+    if figures := analysis.conditioning:
+        subject = "embedding" if figures.embedded else "model"
+        yield "condition", f"of the self-dual {subject}, of order {len(figures.problem.q)}"
+        for name, value in condition_figures(figures).items():
+            if value is not None:
+                yield "", f"{name} = {decimal_text(value, 6)}"
+    if conflict := analysis.conflict:
+        yield "conflict", f"of size {len(conflict.members)}; feasible without any one member"
+
+
+def _partition_lines(places: Mapping[str, Place], everything: bool) -> Iterator[str]:
+    for place, words in _PLACES.items():
+        if names := [name for name, found in places.items() if found == place]:
+            shown = names if everything else [*map(clip, names[:_FEW]), "..."][: len(names)]
+            yield f"{len(names)} {words}: {', '.join(shown)}"
+
+
+def _difference(symbol: str, first: "Result", second: "Result") -> str:
+    pairs = zip(getattr(first, symbol).items(), getattr(second, symbol))
+    name, a, b = next((name, a, b) for (name, a), b in pairs if a != b)
+    return f"not unique: {clip(name)} is {abbreviate(a)} in one optimum, {abbreviate(b)} in another"
