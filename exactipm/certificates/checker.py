@@ -4,6 +4,7 @@ To spare gcds, a vector is scaled to integers, and whatever it is compared with 
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from operator import mul
 from typing import NamedTuple
 
@@ -35,6 +36,9 @@ class _Item(NamedTuple):
 
 def check(certificate: Certificate) -> tuple[str, ...]:
     """Return the conditions that were proved, or raise `CertificateError` naming a false one."""
+    if not isinstance(certificate, Certificate):
+        raise TypeError(f"{type(certificate).__name__} is not a certificate")
+    require_rational("the problem", _numbers(certificate.problem))
     match certificate:
         case Optimal():
             return _check_optimal(certificate)
@@ -50,7 +54,14 @@ def check(certificate: Certificate) -> tuple[str, ...]:
             return _check_solved(certificate)
         case Enclosed():
             return check_enclosed(certificate)
-    raise TypeError(f"{type(certificate).__name__} is not a certificate")
+
+
+def _numbers(problem: Problem | LCP) -> Iterable[Rational]:
+    if isinstance(problem, LCP):
+        return chain(problem.q, problem.w or (), *problem.M.values)
+    bounds = problem.lower + problem.upper + problem.row_lower + problem.row_upper
+    finite, Q = (b for b in bounds if b is not None), problem.Q.values if problem.Q else ()
+    return chain([problem.constant], problem.c, finite, *problem.A.values, *Q)
 
 
 def _items(problem: Problem | LCP) -> list[_Item]:

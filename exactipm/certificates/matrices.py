@@ -88,22 +88,28 @@ def check_full_column_rank(A: Matrix, condition: str) -> None:
     require(full, condition, "the tight rows and bounds", "leave a direction free")
 
 
-def _rank(rows: list[dict[int, Rational]], modulus: int) -> int:
-    rank = 0
-    while rows := [row for row in rows if row]:
-        rows.sort(key=len, reverse=True)
-        pivot_row = rows.pop()
-        column, pivot = pivot_row.popitem()
-        if modulus and not pivot % modulus:
-            rows.append(pivot_row)
+def _rank(rows: list[Row], modulus: int) -> int:
+    """Eliminate the column with the fewest entries first, which keeps the rows sparse."""
+
+    def reduced(value: Rational) -> Rational:
+        return value % modulus if modulus else value
+
+    rank, holders = 0, defaultdict(set)
+    for i, row in enumerate(rows):
+        for j in row:
+            holders[j].add(i)
+    while holders:
+        column = min(holders, key=lambda j: len(holders[j]))
+        live = {i for i in holders.pop(column) if reduced(rows[i][column])}
+        if not live:
             continue
-        rank += 1
-        inverse = pow(pivot, -1, modulus) if modulus else 1 / (pivot + ZERO)
-        for row in rows:
-            if column in row:
-                factor = row.pop(column) * inverse
-                for j, value in pivot_row.items():
-                    entry = row.pop(j, 0) - factor * value
-                    if entry := entry % modulus if modulus else entry:
-                        row[j] = entry
+        rank, k = rank + 1, min(live, key=lambda i: len(rows[i]))
+        inverse = pow(rows[k][column], -1, modulus) if modulus else 1 / (rows[k][column] + ZERO)
+        pivot_row = [(j, reduced(value * inverse)) for j, value in rows[k].items() if j in holders]
+        for i in live - {k}:
+            row, factor = rows[i], reduced(rows[i][column])
+            for j, value in pivot_row:
+                row[j] = row.get(j, 0) - factor * value
+        for j, _ in pivot_row:
+            holders[j] = (holders[j] | live) - {k}
     return rank

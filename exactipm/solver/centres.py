@@ -4,17 +4,18 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved
+from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Solved
 from exactipm.clock import Clock
 from exactipm.errors import InputError
 from exactipm.problems import LCP, Problem, SelfDualProblem
 from exactipm.problems.conversions import as_program
 from exactipm.problems.embedding import optimality_conditions
 from exactipm.problems.forms import Form, symmetric_form
-from exactipm.problems.program import Bounds
 from exactipm.rationals import ONE, ZERO, Rational, Vector, to_fraction
 from exactipm.solver.convexity import prove_convex
+from exactipm.solver.faces import primal_face
 from exactipm.solver.lcp import DEFAULT_WIDTH, positive_number, solve_complementarity
+from exactipm.solver.pipeline import solve_program
 from exactipm.solver.result import NamedVector
 
 _Solution = Solved | Enclosed
@@ -22,7 +23,7 @@ _Solution = Solved | Enclosed
 
 @dataclass(frozen=True, kw_only=True)
 class Centre:
-    """A centre lies within `radius` of `x` and `y` in every coordinate; 0 means that they are exact.
+    """A centre lies within `radius` of `x` and `y` in every coordinate; 0 means they are exact.
 
     `certificate` is the verified one of the weighted LCP that defines the centre.
     """
@@ -67,8 +68,6 @@ def analytic_centre(
     time_limit: float | None = None,
 ) -> Centre:
     """The optimum of an LP that maximises the product of the slacks that an optimum can have."""
-    from exactipm.solver.pipeline import solve_program  # loads NumPy
-
     clock, width = Clock(time_limit), positive_number(width, "width")
     program = as_program(problem) if isinstance(problem, SelfDualProblem) else problem
     if not isinstance(program, Problem) or program.Q is not None:
@@ -76,27 +75,10 @@ def analytic_centre(
     optimum = solve_program(program, clock).certificate
     if not isinstance(optimum, Optimal):
         raise InputError(f"there is no optimal face: the problem is {optimum.status}")
-    form = symmetric_form(_optimal_face(optimum))
+    form = symmetric_form(replace(primal_face(optimum), c=(ZERO,) * len(program.c)))
     fault = "there is no analytic centre: a slack is unbounded on the optimal face"
     claim = _solve(_barrier_conditions(form, ONE), width / 2, clock, fault)
     return replace(_in_user_variables(form, claim), optimum=optimum)
-
-
-def _optimal_face(optimum: Optimal) -> Problem:
-    """The problem without its objective, and with what every optimum has at a bound fixed there."""
-
-    def pinned(lower: Bounds, upper: Bounds, places: tuple[Place, ...]) -> tuple[Bounds, Bounds]:
-        return (
-            tuple(u if place == Place.UPPER else l for l, u, place in zip(lower, upper, places)),
-            tuple(l if place == Place.LOWER else u for l, u, place in zip(lower, upper, places)),
-        )
-
-    problem, partition = optimum.problem, optimum.partition
-    assert partition is not None
-    lower, upper = pinned(problem.lower, problem.upper, partition.variables)
-    row_lower, row_upper = pinned(problem.row_lower, problem.row_upper, partition.rows)
-    c = (ZERO,) * len(lower)
-    return replace(problem, c=c, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
 
 def _barrier_conditions(form: Form, mu: Rational) -> LCP:

@@ -28,12 +28,13 @@ class WeightedSearch:
         self._ends: list[Vector] = [(ZERO,) * len(problem.q)]
 
     def in_float64(self) -> Solved | Enclosed | None:
-        return self._run(Float64(), 2**6) or self._run(Float64(), 2**20)
+        runs = (self._run(Float64(), Rational(2) ** power) for power in (6, 20))
+        return next(filter(None, runs), None)
 
     def in_mpfr(self) -> Solved | Enclosed | None:
         bits, claim = 128, None
         while claim is None and bits <= MOST_BITS:
-            claim = self._run(MPFR(bits), 2 ** (bits // 4))
+            claim = self._run(MPFR(bits), Rational(2) ** (bits // 4))
             bits *= 2
         return claim
 
@@ -46,7 +47,7 @@ class WeightedSearch:
         s = slack(self._problem.M, self._problem.q, x)
         return max(max(abs(xi * si - wi), -si) for xi, si, wi in zip(x, s, self._w))
 
-    def _run(self, field: Float64 | MPFR, reach: int) -> Solved | Enclosed | None:
+    def _run(self, field: Float64 | MPFR, reach: Rational) -> Solved | Enclosed | None:
         problem, clock = self._problem, self._clock
         seen: Counter[Face] = Counter()
         clock.report(f"following the weighted path in {field.name}")
@@ -67,7 +68,7 @@ class WeightedSearch:
         return None
 
     def _checkpoints(
-        self, field: Float64 | MPFR, reach: int
+        self, field: Float64 | MPFR, reach: Rational
     ) -> Iterator[tuple[PathPoint, PathPoint]]:
         lightest = field.number(min(filter(None, self._w)))
         deepest = lightest * field.number(field.epsilon**2)
