@@ -9,7 +9,7 @@ class Limits:
 
     digits: int = 1_000_000  # characters of one number
     exponent: int = 10_000  # magnitude of one decimal exponent
-    decompressed: int = 128 * 2**20  # bytes that a compressed file may expand to
+    decompressed: int = 64 * 2**20  # bytes that a compressed file may expand to
     nesting: int = 32  # depth of JSON
     dimension: int = 1_000_000  # rows or columns that a sparse JSON matrix may declare
 

@@ -4,12 +4,7 @@ import json
 import sys
 from typing import TextIO
 
-
-def printable(text: str) -> str:
-    """Spell out control characters, line breaks and direction overrides."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+from exactipm.display.text import printable
 
 
 def say(*lines: str, file: TextIO | None = None) -> None:

@@ -3,15 +3,16 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from time import perf_counter
-from typing import Any
 
-from exactipm.cli.output import printable
 from exactipm.clock import Clock
+from exactipm.display.text import printable
 
 _QUIET_SECONDS = 0.5  # a short run shows nothing, and does not pay for importing rich
+_FRAME_SECONDS = 0.2
 _LONGEST_ALARM = 1e8
 
 
@@ -19,7 +20,8 @@ _LONGEST_ALARM = 1e8
 def watched_clock(time_limit: float | None = None) -> Iterator[Clock]:
     """A clock whose reports show on a terminal, and whose limit also ends loops that never ask."""
     with ExitStack() as stack:
-        clock = Clock(time_limit, _Spinner(stack).show if sys.stderr.isatty() else None)
+        progress = stack.enter_context(_spinner()) if sys.stderr.isatty() else None
+        clock = Clock(time_limit, progress)
         clock.check()
         main_thread = threading.current_thread() is threading.main_thread()
         if (
@@ -39,22 +41,31 @@ def watched_clock(time_limit: float | None = None) -> Iterator[Clock]:
             raise
 
 
-class _Spinner:
-    def __init__(self, stack: ExitStack) -> None:
-        self._stack = stack
-        self._start = perf_counter()
-        self._status: Any = None
+@contextmanager
+def _spinner() -> Iterator[Callable[[str], None]]:
+    """Show the seconds and the latest report from a thread, so that a long step still ticks."""
+    start, done, latest = perf_counter(), threading.Event(), deque(["working"], maxlen=1)
 
-    def show(self, message: str) -> None:
-        elapsed = perf_counter() - self._start
-        if elapsed < _QUIET_SECONDS:
+    def draw() -> None:
+        if done.wait(_QUIET_SECONDS):
             return
         from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
         from rich.text import Text
 
-        text = Text(f"{elapsed:.0f} s  {printable(message)}")
-        if self._status is None:
-            self._status = self._stack.enter_context(
-                Console(stderr=True).status(text, spinner="line")
-            )
-        self._status.update(text)
+        spinner, console = Spinner("line"), Console(file=sys.stderr)
+        with Live(
+            spinner, console=console, auto_refresh=False, transient=True, redirect_stdout=False
+        ) as live:
+            while not done.wait(_FRAME_SECONDS):
+                spinner.update(text=Text(f"{perf_counter() - start:.0f} s  {printable(latest[0])}"))
+                live.refresh()
+
+    thread = threading.Thread(target=draw, daemon=True)
+    thread.start()
+    try:
+        yield latest.append
+    finally:
+        done.set()
+        thread.join()

@@ -3,15 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactipm.certificates.claims import (
-    Crossed,
-    Enclosed,
-    Infeasible,
-    NotConvex,
-    Optimal,
-    Unbounded,
-)
-from exactipm.cli.output import printable
+from exactipm.certificates.claims import Crossed, Enclosed, Optimal
+from exactipm.display.summaries import evidence
+from exactipm.display.text import printable
 from exactipm.formats.certificate_writer import verdict_to_json
 from exactipm.rationals import Rational, abbreviate, clip, decimal_text
 from exactipm.solver.result import Result
@@ -45,24 +39,10 @@ def verdict_lines(result: Result, everything: bool = False) -> list[str]:
 def result_lines(result: Result, everything: bool = False) -> list[str]:
     """The verdict, then a few nonzero values; or, with `everything`, all values in full."""
     claim, lines = result.certificate, verdict_lines(result, everything)
-    variables, rows = claim.problem.variables, claim.problem.rows
-    match claim:
-        case Optimal():
-            vectors = [("x", variables, claim.x), ("y", rows, claim.y)][: 1 + everything]
-        case Infeasible():
-            vectors = [("y, the rows' multipliers in the contradiction", rows, claim.y)]
-        case Unbounded():
-            vectors = [("x, a feasible point", variables, claim.x), ("ray", variables, claim.ray)]
-        case NotConvex():
-            vectors = [("direction of negative curvature", variables, claim.direction)]
-        case Enclosed():
-            vectors = [("x, the midpoint of the box", variables, claim.x)]
-        case Crossed():
-            vectors = []
-        case _:
-            vectors = [("x", variables, claim.x)]
-    for title, names, values in vectors:
-        lines += ["", title, *_table(names, values, everything)] if names else []
+    vectors = evidence(claim)
+    for vector in vectors[:1] if isinstance(claim, Optimal) and not everything else vectors:
+        if vector.names:
+            lines += ["", vector.title, *_table(vector.names, vector.values, everything)]
     return lines
 
 

@@ -1,10 +1,10 @@
 """`exactipm solve`: the exact answer to a model, verified."""
 
 import argparse
-import os
 from collections.abc import Iterator
 
 from exactipm.certificates.claims import Status
+from exactipm.cli.destinations import require_outputs
 from exactipm.cli.options import add_model_options, read_model
 from exactipm.cli.output import complain, print_json, say
 from exactipm.cli.progress import watched_clock
@@ -12,7 +12,7 @@ from exactipm.cli.results import result_json, result_lines
 from exactipm.clock import Clock
 from exactipm.errors import InputError, NotConvexError
 from exactipm.formats.certificate_writer import certificate_text
-from exactipm.formats.files import require_writable, write_text
+from exactipm.formats.files import write_text
 from exactipm.formats.vipr import require_linear, vipr_text
 from exactipm.problems import LCP, Problem
 from exactipm.solver.api import solvable, solve
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    _require_outputs(args)
+    require_outputs(args.model, {"--certificate": args.certificate, "--vipr": args.vipr})
     refusal = {}
     with watched_clock(args.time_limit) as clock:
         problem = _read(args, clock)
@@ -58,15 +58,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         say(*result_lines(result, args.all))
     return 2 if refusal else 0
-
-
-def _require_outputs(args: argparse.Namespace) -> None:
-    used = {os.path.realpath(args.model): "the model"}
-    for option, path in (("--certificate", args.certificate), ("--vipr", args.vipr)):
-        if path is not None:
-            require_writable(path)
-            if (other := used.setdefault(os.path.realpath(path), option)) != option:
-                raise InputError(f"{path}: {option} would overwrite the file of {other}")
 
 
 def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:

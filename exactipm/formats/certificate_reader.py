@@ -52,8 +52,9 @@ def read_certificate(
         return _certificate(source, limits)
     with naming(source):
         text = read_text(source, limits)
-        if not text.lstrip().startswith(("{", "[")):
-            raise InputError("this is not a certificate, which is a JSON object")
+        if not (start := text.lstrip()[:20]).startswith(("{", "[")):
+            found = f"starts with {start!r}" if start else "is empty"
+            raise InputError(f"this is not a certificate, which is a JSON object: the file {found}")
         return _certificate(parse_json(text, limits), limits)
 
 

@@ -21,7 +21,7 @@ def wrong(where: str, needed: str, value: Any) -> InputError:
     elif value is None or isinstance(value, bool):
         found = {None: "null", True: "true", False: "false"}[value]
     else:
-        kinds = {list: "a list", dict: "an object"}
+        kinds: dict[type, str] = {list: "a list", dict: "an object"}
         found = kinds.get(type(value), f"a value of type {type(value).__name__}")
     return InputError(f"{where} must be {needed}, not {found}")
 
@@ -139,7 +139,13 @@ class Values:
             if j in row:
                 raise InputError(f"{place} repeats row {i}, column {j}")
             row[j] = self.number(entry[2], place)
-        return Matrix.from_rows((rows.get(i, {}) for i in range(height)), width)
+        # Empty rows must cost next to nothing: a few bytes can declare a million.
+        filled = Matrix.from_rows(rows.values(), width)
+        indices: list[tuple[int, ...]] = [()] * height
+        values: list[Vector] = [()] * height
+        for i, columns, entries in zip(rows, filled.indices, filled.values):
+            indices[i], values[i] = columns, entries
+        return Matrix(width, tuple(indices), tuple(values))
 
     def _shape(self, value: Any, where: str) -> list[int]:
         shape = [_index(size, where) for size in as_list(value, where)]

@@ -10,8 +10,9 @@ from exactipm.formats.numerals import bound_numeral, numeral
 from exactipm.problems import Matrix, Problem
 from exactipm.rationals import Rational
 
-_NAME = re.compile(r"[A-Za-z_](?:[\w!#$%&,.?@{}~]|\([\w,.]*\))*", re.ASCII)
-_RESERVED = ("inf", "infinity", "free", "nan", "subject", "such", "lazy", "user", "problem")
+# Readers built on C's strtod take a name that starts with "inf" or "nan" for a number.
+_NAME = re.compile(r"(?!(?i:inf|nan))[A-Za-z_](?:[\w!#$%&,.?@{}~]|\([\w,.]*\))*", re.ASCII)
+_RESERVED = ("free", "subject", "such", "lazy", "user", "problem")
 _LINE_WIDTH = 100
 
 

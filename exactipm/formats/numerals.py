@@ -22,7 +22,7 @@ def numeral(value: Rational) -> str:
         return str(value)
     padded = digits.zfill(places + 1)
     plain = f"{padded[:-places]}.{padded[-places:]}" if places else digits + "0" * zeros
-    sign = "-" * (value < 0)
+    sign = "-" if value < 0 else ""
     if len(sign + plain) <= _USUAL_WIDTH:
         return sign + plain
     return sign + min(plain.lstrip("0"), f"{digits}e{exponent}", key=len)
