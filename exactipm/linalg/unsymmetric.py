@@ -14,7 +14,7 @@ from exactipm.problems import Matrix
 
 Solve = Callable[[Array], Array]
 
-_PIVOT_THRESHOLD = 1024  # how far below its column's largest entry a sparser pivot may be
+_PIVOT_THRESHOLD = 16  # how far below its column's largest entry a sparser pivot may be
 
 
 class UnsymmetricSystem:
@@ -67,7 +67,8 @@ class UnsymmetricSystem:
             column = {i: rows[i].pop(j) for i in open_rows.pop(j)}
             if not (least := max(map(abs, column.values()), default=0) / _PIVOT_THRESHOLD):
                 raise ZeroDivisionError("the matrix is singular")
-            k = min((i for i in column if abs(column[i]) >= least), key=lambda i: len(rows[i]))
+            safe = (i for i in column if abs(column[i]) >= least)
+            k = min(safe, key=lambda i: (len(rows[i]), -abs(column[i])))
             pivot = column.pop(k)
             rows[k] = {c: value / pivot for c, value in rows[k].items()}
             for i, factor in column.items():
