@@ -2,9 +2,11 @@
 
 import argparse
 from collections.abc import Iterator
+from functools import partial
 
 from exactipm.certificates.claims import Status
 from exactipm.cli.destinations import require_outputs
+from exactipm.cli.executors import add_executor_options
 from exactipm.cli.options import add_model_options, read_model
 from exactipm.cli.output import complain, print_json, say
 from exactipm.cli.progress import watched_clock
@@ -23,22 +25,29 @@ examples:
   exactipm solve examples/diet.lp
   exactipm solve examples/diet.lp --vertex --all
   exactipm solve model.mps.gz --certificate proof.json --vipr proof.vipr --time-limit 60
+  exactipm solve examples/diet.lp examples/workshop.mps --jobs 2
 """
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
-    parser.add_argument("model", metavar="MODEL", help="an MPS, QPS, LP or JSON file")
+    parser.add_argument("models", nargs="+", metavar="MODEL", help="MPS, QPS, LP or JSON files")
     parser.add_argument("--certificate", metavar="FILE", help="write the certificate as JSON")
     parser.add_argument("--vipr", metavar="FILE", help="write an LP's certificate in VIPR 1.0")
     parser.add_argument("--vertex", action="store_true", help="find an optimal vertex")
     parser.add_argument("--width", metavar="W", help="of a weighted LCP's box (default: 1e-30)")
-    parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="seconds for each model")
     parser.add_argument("--all", action="store_true", help="print every value, in full")
     add_model_options(parser)
+    add_executor_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if len(args.models) > 1 or args.jobs is not None or args.dask is not None:
+        from exactipm.cli import solve_many
+
+        return solve_many.run(args, partial(_solve_in_batch, args))
+    (args.model,) = args.models
     require_outputs(args.model, {"--certificate": args.certificate, "--vipr": args.vipr})
     refusal = {}
     with watched_clock(args.time_limit) as clock:
@@ -77,6 +86,10 @@ def _solve(problem: Problem | LCP, args: argparse.Namespace, clock: Clock) -> Re
 
         return solve_complementarity(problem, clock, args.width)
     return solve(problem, vertex=args.vertex, time_limit=args.time_limit, progress=clock.progress)
+
+
+def _solve_in_batch(args: argparse.Namespace, problem: Problem | LCP) -> Result:
+    return _solve(problem, args, Clock(args.time_limit))
 
 
 def _files(result: Result, args: argparse.Namespace) -> Iterator[tuple[str, str]]:

@@ -44,7 +44,7 @@ def _proof(result: Result) -> Iterator[str]:
     yield _verdict(claim)
     columns = [
         [
-            (f"{_SYMBOLS[vector.symbol]}_{{{tex.text(name)}}}", "=", tex.number(value))
+            (f"{_SYMBOLS[vector.symbol]}[{tex.text(name)}]", "=", tex.number(value))
             for name, value in zip(vector.names, vector.values)
         ]
         for vector in evidence(claim)

@@ -35,12 +35,18 @@ _SCRIPTS = {"<super>": "^", "<sub>": "_"}
 def text(words: str) -> str:
     """Typewriter text in which no character is a command, in text or in math mode."""
     pieces: list[str] = []
-    for character in unicodedata.normalize("NFD", printable(words)):
+    for character in "".join(map(_apart, printable(words))):
         if character in _ACCENTS and pieces:
             pieces[-1] = rf"\textrm{{\{_ACCENTS[character]}{{{pieces[-1]}}}}}"
         else:
             pieces.append(_character(character))
     return rf"\texttt{{{''.join(pieces)}}}"
+
+
+def _apart(character: str) -> str:
+    """A letter and its accents, if TeX has them all."""
+    parts = unicodedata.normalize("NFD", character)
+    return parts if set(parts[1:]) <= _ACCENTS.keys() else character
 
 
 def _character(character: str) -> str:

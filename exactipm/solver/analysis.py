@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 from exactipm.certificates.claims import Crossed, Infeasible, Optimal, Place, Status
 from exactipm.clock import Clock
-from exactipm.errors import InputError
+from exactipm.errors import InputError, NoVerdictError
 from exactipm.formats import read
 from exactipm.problems import Model, Problem, SelfDualProblem
 from exactipm.rationals import Vector
@@ -23,6 +23,7 @@ Condition: TypeAlias = Literal["auto", "exact", "bounds", "none"]
 # In rows plus variables. The bounds take one LP over the embedding; sigma, one per index of it.
 _LARGEST_FOR_SIGMA = 60
 _LARGEST_FOR_BOUNDS = 600
+_PATIENCE = 10  # seconds, for each of the two
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -82,12 +83,12 @@ def analyze(
     if program.Q is not None:
         note = "uniqueness and the condition figures are given for LPs only"
         return replace(analysis, notes=(*analysis.notes, note))
+    subject = model if isinstance(model, SelfDualProblem) else program
     if condition == "auto":
-        condition, notes = _affordable(program)
-        analysis = replace(analysis, notes=notes)
+        figures, notes = _quick_figures(subject, len(program.rows) + len(program.variables), clock)
+        return replace(analysis, conditioning=figures, notes=notes)
     if condition == "none":
         return analysis
-    subject = model if isinstance(model, SelfDualProblem) else program
     figures = conditioning(subject, exact=condition == "exact", clock=clock)
     return replace(analysis, conditioning=figures)
 
@@ -127,13 +128,21 @@ def _uniqueness(
     return False, Result(optimum_at(other), clock)
 
 
-def _affordable(problem: Problem) -> tuple[Condition, tuple[str, ...]]:
-    size = len(problem.rows) + len(problem.variables)
-    if size <= _LARGEST_FOR_SIGMA:
-        return "exact", ()
-    note = "{} skipped above {} rows and variables; choose the condition {!r} to compute {}"
-    if size <= _LARGEST_FOR_BOUNDS:
-        return "bounds", (note.format("sigma itself is", _LARGEST_FOR_SIGMA, "exact", "it"),)
-    return "none", (
-        note.format("the condition figures are", _LARGEST_FOR_BOUNDS, "bounds", "them"),
-    )
+def _quick_figures(
+    model: Problem | SelfDualProblem, size: int, clock: Clock
+) -> tuple[Conditioning | None, tuple[str, ...]]:
+    """The figures that the size allows and that come soon: they must not hold up the rest."""
+    figures = None
+    for exact, largest, skipped, choice in (
+        (False, _LARGEST_FOR_BOUNDS, "the condition figures are", "bounds"),
+        (True, _LARGEST_FOR_SIGMA, "sigma itself is", "exact"),
+    ):
+        note = f"{skipped} skipped {{}}; set the condition option to {choice!r} to insist"
+        if size > largest:
+            return figures, (note.format(f"above {largest} rows and variables"),)
+        try:
+            figures = conditioning(model, exact=exact, clock=Clock(_PATIENCE, clock.report))
+        except NoVerdictError:
+            clock.check()
+            return figures, (note.format(f"after {_PATIENCE} s"),)
+    return figures, ()

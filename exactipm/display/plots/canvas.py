@@ -56,9 +56,10 @@ def label(name: str) -> str:
     return printable(clip(name))
 
 
-def legend(axes: "Axes") -> None:
+def legend(axes: "Axes", **place: Any) -> None:
     if axes.get_legend_handles_labels()[0]:
-        for text in axes.legend(fontsize="small", framealpha=0.85, edgecolor="none").get_texts():
+        box = axes.legend(fontsize="small", framealpha=0.85, edgecolor="none", **place)
+        for text in box.get_texts():
             text.set(**AS_TEXT)
 
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from itertools import cycle
-from operator import mul
 from typing import TYPE_CHECKING
 
 from exactipm.display.plots.canvas import COLOURS, exponent, label, legend, show_exponents
+from exactipm.methods.base import Shape
 from exactipm.solver.runs import Run, Trace
+from exactipm.solver.runs.catalogue import method_named
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,13 +48,17 @@ def draw_convergence(axes: "Axes", traces: Sequence[Trace]) -> None:
 
 def has_pairs(run: Run) -> bool:
     """Whether the method's iterates are complementary pairs (x, s)."""
-    return len(run.last.x) == len(run.last.s) > 0
+    return bool(run.last.x) and method_named(run.method).shape not in (
+        Shape.GRAVITY,
+        Shape.KARMARKAR,
+    )
 
 
 def draw_partition(axes: "Axes", run: Run) -> None:
     points, last = run.path, run.last
     n = len(last.x)
-    mus = [exponent(sum(map(mul, point.x, point.s)) / n) for point in points]  # type: ignore[arg-type]
+    rows = [run.trace.rows[point.iteration] for point in points]
+    mus = [exponent(row.mu or (row.gap and row.gap / n)) for row in rows]
     stride, labelled = math.ceil(n / _MOST_COORDINATES), set()
     count = sum(x > s for x, s in zip(last.x, last.s))
     for i in range(0, n, stride):
@@ -71,7 +76,7 @@ def draw_partition(axes: "Axes", run: Run) -> None:
             )
             labelled.add(name)
     sample = f", one index in {stride}" * (stride > 1)
-    axes.set(xlabel="μ = xᵀs / n", title=f"B, where x > s at the end, and N{sample}")
+    axes.set(xlabel="μ", title=f"B, where x > s at the end, and N{sample}")
     axes.invert_xaxis()
     show_exponents(axes.xaxis)
     show_exponents(axes.yaxis)

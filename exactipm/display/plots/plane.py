@@ -23,7 +23,7 @@ Point: TypeAlias = tuple[Fraction, ...]
 
 _FAR = Fraction(10**100)  # what lies beyond is left out of the view
 _PIXELS = 2000  # a centre is computed to this part of the view
-_BISECTIONS = 7
+_BISECTIONS = 8
 _MOST_MARKERS = 60
 
 
@@ -43,9 +43,11 @@ def draw_plane(axes: "Axes", problem: Problem, runs: Sequence[Run]) -> None:
     optimum = [tuple(result.x)] if result.x and result.objective is not None else []
     tracks = [[point.point for point in run.path] for run in runs]
     corners = _polygon(planes, (-_FAR, -_FAR), (_FAR, _FAR))
-    # An iterate of an embedding can stray very far; the view stays with the ends of its track.
-    ends = [point for track in tracks for point in (track[0], track[-1])]
-    low, high = _view([*corners, *optimum, *ends])
+    landmarks = [*corners, *optimum, *(track[k] for track in tracks for k in (0, -1))]
+    low, high = _view(landmarks)
+    # An iterate of an embedding can stray very far; only the near ones may widen the view.
+    near = (point for track in tracks for point in track if _within(point, low, high, margin=1))
+    low, high = _view([*landmarks, *near])
     if polygon := _polygon(planes, low, high):
         axes.fill(*_floats(polygon), facecolor="#eef3f8", edgecolor="0.45", zorder=1)
     if optimum and (path := _central_path(problem, low, high)):
@@ -61,7 +63,7 @@ def draw_plane(axes: "Axes", problem: Problem, runs: Sequence[Run]) -> None:
     axes.set_ylabel(label(problem.variables[1]), **AS_TEXT)
     heading = label(problem.name) or "The feasible set"
     axes.set_title(heading if optimum else f"{heading} ({result.status})", **AS_TEXT)
-    legend(axes)
+    legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
 
 
 def _half_planes(problem: Problem) -> Iterator[_HalfPlane]:
@@ -100,6 +102,12 @@ def _view(points: list[Point]) -> tuple[Point, Point]:
     return low, high
 
 
+def _within(point: Point, low: Point, high: Point, margin: int = 0) -> bool:
+    return all(
+        a - margin * (b - a) <= v <= b + margin * (b - a) for a, v, b in zip(low, point, high)
+    )
+
+
 def _central_path(problem: Problem, low: Point, high: Point) -> list[Point]:
     """Certified centres, closer where the path is fast; none if the problem has no interior."""
     spans = [b - a for a, b in zip(low, high)]
@@ -112,8 +120,8 @@ def _central_path(problem: Problem, low: Point, high: Point) -> list[Point]:
         return tuple(mu_centre(problem, mu, width=min(spans) / _PIXELS).x)
 
     def between(a: float, here: Point, b: float, there: Point, depth: int) -> list[Point]:
-        visible = any(all(l <= v <= h for l, v, h in zip(low, p, high)) for p in (here, there))
-        close = all(abs(u - v) * 30 < span for u, v, span in zip(here, there, spans))
+        visible = _within(here, low, high) or _within(there, low, high)
+        close = all(abs(u - v) * 50 < span for u, v, span in zip(here, there, spans))
         if not depth or close or not (visible or depth == _BISECTIONS):
             return [there]
         middle = centre(m := (a + b) / 2)

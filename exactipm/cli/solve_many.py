@@ -1,0 +1,67 @@
+"""`exactipm solve` on a batch: one line, or one JSON object, for each model."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from exactipm.cli.options import read_model
+from exactipm.cli.output import print_json, say
+from exactipm.cli.results import result_json
+from exactipm.clock import Clock
+from exactipm.display.text import printable
+from exactipm.errors import InputError, NotConvexError, NoVerdictError
+from exactipm.problems import LCP, Problem
+from exactipm.rationals import abbreviate
+from exactipm.solver.api import solvable
+from exactipm.solver.batch import solve_each
+from exactipm.solver.executors import open_executor
+from exactipm.solver.result import Result
+
+
+def run(args: argparse.Namespace, task: Callable[[Problem | LCP], Result]) -> int:
+    """The exit code is 2 if any model is bad, else 3 if any is left without a verdict."""
+    for option in ("certificate", "vipr", "all"):
+        if getattr(args, option):
+            raise InputError(f"--{option} is for one model, solved without --jobs and --dask")
+    Clock(args.time_limit)  # refuses a bad limit once, and not for every model
+    paths, documents, codes = args.models, [], set()
+    width = max(len(printable(path)) for path in paths)
+    with open_executor(jobs=args.jobs, dask=args.dask) as executor:
+        outcomes = solve_each(paths, lambda path: solvable(read_model(path, args)), task, executor)
+        try:
+            for path, outcome in zip(paths, outcomes):
+                codes.add(_code(outcome))
+                documents.append({"model": path} | (_document(outcome) if args.json else {}))
+                if not args.json:
+                    say(f"{printable(path):{width}}  {_line(outcome)}")
+        except KeyboardInterrupt:
+            if not args.json:
+                raise
+            stopped = _document(NoVerdictError("interrupted"))
+            documents += [{"model": path} | stopped for path in paths[len(documents) :]]
+            codes.add(3)
+    if args.json:
+        print_json(documents)
+    return min(codes - {0}, default=0)
+
+
+def _code(outcome: Result | Exception) -> int:
+    return 0 if isinstance(outcome, Result) else 2 if isinstance(outcome, InputError) else 3
+
+
+def _document(outcome: Result | Exception) -> dict[str, Any]:
+    if isinstance(outcome, Result):
+        return result_json(outcome)
+    if isinstance(outcome, NotConvexError):
+        return result_json(Result(outcome.certificate)) | {"error": str(outcome)}
+    if isinstance(outcome, InputError):
+        return {"status": "bad-input", "error": str(outcome)}
+    cause = str(outcome) if isinstance(outcome, NoVerdictError) else repr(outcome)
+    return {"status": "stopped", "error": f"no verdict: {cause}"}
+
+
+def _line(outcome: Result | Exception) -> str:
+    if not isinstance(outcome, Result):
+        return "{status:10}  {error}".format_map(_document(outcome))
+    objective = "" if outcome.objective is None else abbreviate(outcome.objective)
+    return f"{outcome.status:10}  {objective}".rstrip()
