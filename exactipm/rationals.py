@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -106,6 +106,16 @@ def over_one_denominator(values: Sequence[Rational]) -> tuple[list[Integer], Int
             common = lcm(common, denominator)
     factor = {denominator: common // denominator for denominator in distinct}
     return [v.numerator * factor[d] for v, d in zip(values, denominators)], common
+
+
+def scattered(
+    values: Iterable[Rational], places: Iterable[int], others: Iterable[Rational]
+) -> list[Rational]:
+    """A copy of `others` with the values in their places."""
+    vector = list(others)
+    for place, value in zip(places, values, strict=True):
+        vector[place] = value
+    return vector
 
 
 def simplest_between(low: Rational, high: Rational) -> Rational:

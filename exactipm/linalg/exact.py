@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from gmpy2 import mpq, mpz
@@ -14,6 +14,9 @@ from exactipm.clock import Clock
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
 from exactipm.problems import Matrix
 from exactipm.rationals import ONE, ZERO, Integer, Rational, over_one_denominator
+
+if TYPE_CHECKING:
+    from exactipm.linalg.lifting import Lifting
 
 _LARGEST_DENSE_KERNEL = 60  # FLINT's dense solve beats lifting up to about this order
 
@@ -38,7 +41,7 @@ class SquareSystem:
         self._kernel = Matrix(kernel.width, kernel.indices, tuple(tuple(v) for v, _ in cleared))
 
     @cached_property
-    def _lifting(self) -> Any:
+    def _lifting(self) -> "Lifting | None":
         if self._kernel.width <= _LARGEST_DENSE_KERNEL:
             return None
         from exactipm.linalg.lifting import IllConditionedError, Lifting
@@ -52,12 +55,17 @@ class SquareSystem:
         """Whether `solve` is a quick way to learn if the matrix is singular."""
         return self._kernel.width <= _LARGEST_DENSE_KERNEL or self._lifting is not None
 
-    def solve(self, b: Sequence[Rational]) -> list[Rational]:
+    @property
+    def is_worth_estimating(self) -> bool:
+        """Whether `solve` is much quicker when it need not be exact."""
+        return self._kernel.width > 500 and self._lifting is not None
+
+    def solve(self, b: Sequence[Rational], *, exactly: bool = True) -> list[Rational]:
         x = [ZERO] * self.A.width
         self._substitute(self._first, x, b, ONE)
         rest = [self._remainder(i, x, b[i]) * k for i, k in zip(self._rows, self._multipliers)]
         integers, common = over_one_denominator(rest)
-        numerators, denominator = self._solve_kernel(integers)
+        numerators, denominator = self._solve_kernel(integers, exactly)
         # The rest is found for a multiple of x whose denominators, and so gcds, are short.
         scale = denominator * common
         known = {j: x[j] for _, j in self._first}
@@ -88,15 +96,14 @@ class SquareSystem:
             pivot = self.A.values[i][self.A.indices[i].index(j)]
             x[j] = self._remainder(i, x, b[i] * scale) / pivot
 
-    def _solve_kernel(self, b: list[Integer]) -> tuple[list[Integer], Integer]:
+    def _solve_kernel(self, b: list[Integer], exactly: bool) -> tuple[list[Integer], Integer]:
         if not b:
             return [], mpz(1)
         if self._lifting is not None:
             from exactipm.linalg.lifting import IllConditionedError
 
             with suppress(IllConditionedError):
-                solution: tuple[list[Integer], Integer] = self._lifting.solve(b, self._clock)
-                return solution
+                return self._lifting.solve(b, self._clock, exactly=exactly)
         kernel = self._kernel
         if (kernel.width > 300 and kernel.nonzeros < 6 * kernel.width) or kernel.width > 3000:
             return over_one_denominator(_solve_by_elimination(kernel, b, self._clock))
@@ -208,7 +215,14 @@ def _proved_profile(
             column = A.T.row(j)
             solution = system.solve([-column.get(i, ZERO) for i in rows])
             vectors.append({j: ONE} | dict(zip(columns, solution)))
-        dense = ([vector.get(j, ZERO) for j in range(A.width)] for vector in vectors)
-        if not any(any(A.dot(over_one_denominator(vector)[0])) for vector in dense):
+        if all(_annihilates(A, vector) for vector in vectors):
             break
     return rows, columns, vectors
+
+
+def _annihilates(A: Matrix, vector: dict[int, Rational]) -> bool:
+    image: dict[int, Rational] = {}
+    for j, factor in zip(vector, over_one_denominator(list(vector.values()))[0]):
+        for i, value in zip(A.T.indices[j], A.T.values[j]) if factor else ():
+            image[i] = image.get(i, ZERO) + factor * value
+    return not any(image.values())

@@ -62,9 +62,9 @@ class FieldMatrix:
     def magnitudes(self) -> "FieldMatrix":
         return self.with_values(abs(self.values))
 
-    @cached_property
+    @property
     def floats(self) -> "FieldMatrix":
-        return self.with_values(self.values.astype(float)) if self.values.dtype == object else self
+        return self.with_values(self.values.astype(float))
 
     @cached_property
     def diagonal(self) -> Array:
@@ -83,7 +83,7 @@ class FieldMatrix:
         from scipy.sparse import csr_array
 
         starts = np.searchsorted(self.rows, np.arange(self.shape[0] + 1))
-        return csr_array((self.floats.values, self.columns, starts), self.shape)
+        return csr_array((self.values, self.columns, starts), self.shape)
 
     @cached_property
     def _operator(self) -> Any:

@@ -7,19 +7,20 @@ then recover the common denominator.
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
-from gmpy2 import mpz, pack
+from gmpy2 import mpz
 from scipy.sparse import csc_array, csr_array
-from scipy.sparse.linalg import splu
 
 from exactipm.clock import Clock
+from exactipm.linalg.expansion import Expansion
 from exactipm.linalg.magnitudes import Entries, Floats, Indices, log2, shifted, split
+from exactipm.linalg.sparse_lu import sparse_lu
 from exactipm.problems import Matrix
 from exactipm.rationals import Integer
 
 _WORD = 2**64
-_GUARD = 96  # spare bits that make a wrong reconstruction unlikely
 _LEAST_GAIN = 4  # bits per step, below which lifting is not worth while
 
 
@@ -31,57 +32,74 @@ class Lifting:
     """Solves systems with one square matrix of integers."""
 
     def __init__(self, A: Matrix) -> None:
-        self.A = A
         entries = Entries.of(A)
-        self._row_shifts, column_shifts = entries.balancing_shifts()
+        row_shifts, column_shifts = entries.balancing_shifts()
         where = (entries.rows, entries.columns)
-        balanced = csc_array((entries.scaled(self._row_shifts, column_shifts), where), A.shape)
-        try:
-            self._factor = splu(balanced)
-        except RuntimeError as error:
-            raise IllConditionedError from error
-        if max(abs(self._row_shifts).max(), abs(column_shifts).max()) > 300:
+        balanced = csc_array((entries.scaled(row_shifts, column_shifts), where), A.shape)
+        self._factor: Any = sparse_lu(balanced)
+        if self._factor is None or abs(np.r_[row_shifts, column_shifts]).max() > 300:
             raise IllConditionedError
-        self._row_scale = np.ldexp(1.0, self._row_shifts)
+        self._row_scale = np.ldexp(1.0, row_shifts)
         self._column_scale = np.ldexp(1.0, column_shifts)
         self._floats = csr_array((shifted(entries.mantissas, entries.exponents), where), A.shape)
-        self._words = csr_array((_words(list(chain.from_iterable(A.values))), where), A.shape)
+        self.gain, units = self._choose_units()
+        # From here on, unknown j is counted in units of 2**units[j].
+        self._units = units.tolist()
+        self._column_scale = np.ldexp(self._column_scale, -units)
+        self._floats.data = np.ldexp(self._floats.data, units[self._floats.indices])
+        values = [tuple(v << self._units[j] for j, v in zip(*row)) for row in zip(A.indices, A.values)]
+        self.A = Matrix(A.width, A.indices, tuple(values))
+        self._words = csr_array((_words(list(chain.from_iterable(values))), where), A.shape)
         self._row_bits = np.log2(abs(self._floats).sum(axis=1))
-        self.gain = self._measure_gain()
+        if (word_room := 108 - int(self._row_bits.max())) >= 12:  # see _step_in_words
+            self.gain = min(self.gain, word_room)
 
     def _approximate(self, residual: Floats) -> Floats:
         solution: Floats = self._factor.solve(residual * self._row_scale) * self._column_scale
         return solution
 
-    def _measure_gain(self) -> int:
-        """The bits per step, from how well known solutions come back."""
-        probes = np.random.default_rng(0).uniform(-1, 1, (3, self.A.width))
-        with np.errstate(all="ignore"):
-            error = np.max([abs(self._approximate(self._floats @ x) - x).max() for x in probes])
-        if not error < 2.0 ** -(_LEAST_GAIN + 4):
+    def _choose_units(self) -> tuple[int, Indices]:
+        """The bits gained per step, from how well known solutions come back, and the units that
+        give them: unknowns that come back worse than others get coarser units."""
+        random, units = np.random.default_rng(0), np.zeros(len(self._row_scale), np.intp)
+        best = 0, units
+        for _ in range(4):
+            probes = np.ldexp(random.uniform(-1, 1, (4, len(units))), units)
+            with np.errstate(all="ignore"):
+                errors = np.max([abs(self._approximate(self._floats @ x) - x) for x in probes], 0)
+            logs = np.log2(np.nan_to_num(errors, nan=1e50, posinf=1e50) + 2.0**-50)
+            gain = int((units - logs).min()) - 4
+            if gain > best[0] + 2:
+                best = gain, units
+            if gain >= 30:
+                break
+            # Half way to the errors, as whole steps may swing to and fro.
+            units = np.minimum((units + logs - logs.min()) // 2, 200).astype(np.intp)
+        if best[0] < _LEAST_GAIN:
             raise IllConditionedError
-        gain = int(-np.log2(error + 2.0**-50)) - 4
-        word_room = 108 - int(self._row_bits.max())  # see _step_in_words
-        return min(gain, word_room) if word_room >= 12 else gain
+        return best
 
-    def solve(self, b: Sequence[Integer], clock: Clock) -> tuple[list[Integer], Integer]:
-        """Integers x and a denominator d with Ax = db."""
+    def solve(
+        self, b: Sequence[Integer], clock: Clock, *, exactly: bool = True
+    ) -> tuple[list[Integer], Integer]:
+        """Integers x and a denominator d with Ax = db: exactly, or else to about 200 bits."""
         with np.errstate(all="ignore"):
             while True:
                 try:
-                    return self._lift(b, clock)
+                    x, denominator = self._lift(b, clock, exactly)
+                    return [value << unit for value, unit in zip(x, self._units)], denominator
                 except IllConditionedError:
                     self.gain = self.gain * 2 // 3
                     if self.gain < _LEAST_GAIN:
                         raise
 
-    def _lift(self, b: Sequence[Integer], clock: Clock) -> tuple[list[Integer], Integer]:
+    def _lift(self, b: Sequence[Integer], clock: Clock, exactly: bool) -> tuple[list[Integer], Integer]:
         whole, residual = self._whole_part(b, clock)
-        expansion = _Expansion(whole, self.gain)
+        expansion = Expansion(whole, self.gain)
         in_words = self._row_bits.max() + self.gain <= 109
         words, floats = _words(residual), shifted(*split(residual))
         hadamard_bits = float(self._row_bits.sum())
-        steps = 2 * _GUARD // self.gain + 2
+        steps = (200 + max(self._units)) // self.gain + 1
         while True:
             for _ in range(steps):
                 clock.check()
@@ -95,13 +113,15 @@ class Lifting:
                     product = self.A.dot(expansion.digits[-1].tolist())
                     residual = [r * 2**self.gain - p for r, p in zip(residual, product)]
                     floats = shifted(*split(residual))
+            if not exactly:
+                return expansion.truncated()
             if found := expansion.reconstruct(clock):
                 x, denominator = found
                 if all(p == value * denominator for p, value in zip(self.A.dot(x), b)):
                     return found
-            if expansion.bits > 2 * hadamard_bits + 8 * _GUARD:
+            if expansion.bits > 2 * hadamard_bits + 1000:
                 raise IllConditionedError
-            steps = len(expansion.digits) // 4 + 1
+            steps = len(expansion.digits) // 6 + 1
 
     def _whole_part(
         self, b: Sequence[Integer], clock: Clock
@@ -139,74 +159,3 @@ def _words(integers: Sequence[Integer]) -> Indices:
     return low.view(np.intp)
 
 
-class _Expansion:
-    """A vector as its whole part and signed digits of `gain` bits."""
-
-    def __init__(self, whole: list[Integer], gain: int) -> None:
-        self.whole, self.gain = whole, gain
-        self.digits: list[Indices] = []
-        # One random combination has, but for small factors, the denominator of them all.
-        self._mixer = np.random.default_rng(1).integers(1, 2 ** (58 - gain), len(whole))
-        self._mixer //= len(whole)
-        self._mixer += 1
-        self._mixture = mpz(0)
-
-    @property
-    def bits(self) -> int:
-        return self.gain * len(self.digits)
-
-    def append(self, digits: Indices) -> None:
-        self.digits.append(digits)
-        halves = np.divmod(digits, 2**24)
-        high, low = (int(half @ self._mixer) for half in halves)
-        self._mixture = (self._mixture << self.gain) + (high << 24) + low
-
-    def reconstruct(self, clock: Clock) -> tuple[list[Integer], Integer] | None:
-        denominator = _denominator(self._mixture, self.bits, self.bits)
-        if denominator is None:
-            return None
-        # With the denominator known, half the digits give the numerators.
-        for wanted in (denominator.bit_length() + 4 * _GUARD, self.bits):
-            count = min(wanted // self.gain + 1, len(self.digits))
-            if found := self._numerators(denominator, count, clock):
-                return found
-        return None
-
-    def _numerators(
-        self, denominator: Integer, count: int, clock: Clock
-    ) -> tuple[list[Integer], Integer] | None:
-        bits, mask = count * self.gain, 2**self.gain - 1
-        table, carry = np.empty((count, len(self.whole)), np.intp), np.zeros_like(self._mixer)
-        for k in range(count):
-            total = self.digits[count - 1 - k] + carry
-            table[k], carry = total & mask, total >> self.gain
-        half, numerators, denominators = mpz(1) << (bits - 1), [], []
-        for column, whole, extra in zip(table.T, self.whole, carry.tolist()):
-            clock.check()
-            scaled = pack(column.tolist(), self.gain) * denominator
-            nearest = (scaled + half) >> bits
-            if abs(scaled - (nearest << bits)) > denominator << 4:
-                factor = _denominator(scaled, bits, bits - denominator.bit_length())
-                if factor is None:
-                    return None
-                denominator *= factor
-                nearest = (scaled * factor + half) >> bits
-            numerators.append(nearest + (whole + extra) * denominator)
-            denominators.append(denominator)
-        return [x * (denominator // d) for x, d in zip(numerators, denominators)], denominator
-
-
-def _denominator(scaled: Integer, bits: int, trusted: int) -> Integer | None:
-    """The denominator of the fraction that scaled / 2**bits, right to about `trusted` bits, is far
-    too close to by chance: the convergent before an enormous partial quotient."""
-    a, b = mpz(1) << bits, scaled % (mpz(1) << bits)
-    previous, current, longest = mpz(0), mpz(1), (trusted - _GUARD // 2) // 2
-    while current.bit_length() <= longest:
-        noise_bits = bits - trusted + current.bit_length() + 64
-        if b.bit_length() <= min(noise_bits, a.bit_length() - _GUARD // 2):
-            return current
-        if not b:
-            return None
-        quotient, rest = divmod(a, b)
-        a, b, previous, current = b, rest, current, quotient * current + previous
-    return None

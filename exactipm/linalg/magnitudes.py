@@ -80,17 +80,27 @@ class Entries:
         exponents = (self.exponents + column_shifts[self.columns]).astype(np.float64)
         return -largest_by(self.rows, exponents, self.shape[0]).astype(np.intp)
 
-    def balancing_shifts(self, passes: int = 6) -> tuple[Indices, Indices]:
-        """Row and column shifts that bring geometric means, and then row maxima, near 1."""
+    def balancing_shifts(self) -> tuple[Indices, Indices]:
+        """Row and column shifts that bring the entries near 1. Geometric means undo any scaling
+        quickly, but negligible entries mislead them; so quadratic means have the last word."""
         (m, n), logs = self.shape, self.logs
         row_counts = np.maximum(np.bincount(self.rows, minlength=m), 1)
         column_counts = np.maximum(np.bincount(self.columns, minlength=n), 1)
         by_column = np.zeros(n)
-        for _ in range(passes):
+        for _ in range(2):
             by_row = -np.bincount(self.rows, logs + by_column[self.columns], m) / row_counts
             by_column = -np.bincount(self.columns, logs + by_row[self.rows], n) / column_counts
+        for _ in range(4):
+            by_row = -_log_norms(self.rows, logs + by_column[self.columns], m)
+            by_column = -_log_norms(self.columns, logs + by_row[self.rows], n)
         column_shifts = np.rint(by_column).astype(np.intp)
         return self.row_shifts(column_shifts), column_shifts
+
+
+def _log_norms(groups: Indices, logs: Floats, count: int) -> Floats:
+    largest = largest_by(groups, logs, count)
+    squares = np.bincount(groups, np.exp2(2 * np.maximum(logs - largest[groups], -100)), count)
+    return largest + np.log2(np.maximum(squares, 1)) / 2
 
 
 def shifted(mantissas: Floats, exponents: Indices) -> Floats:

@@ -62,7 +62,7 @@ def _assemble(
     upper: Bounds,
     floats: Floats,
 ) -> Problem:
-    """`blocks` holds the inequalities' matrix and sides, then the equations', by the user's names."""
+    """`blocks` holds the inequalities' matrix and sides, then the equations', by name."""
     G_name, h_name, A_name, b_name = blocks
     G, h = _block(blocks, G_name, h_name, len(c), floats)
     A, b = _block(blocks, A_name, b_name, len(c), floats)
@@ -72,7 +72,7 @@ def _assemble(
         rows=numbered("ub", G.height) + numbered("eq", A.height),
         c=c,
         Q=Q,
-        A=Matrix(len(c), G.indices + A.indices, G.values + A.values),
+        A=G.above(A),
         row_lower=(None,) * G.height + sides,
         row_upper=ceilings + sides,
         lower=lower,

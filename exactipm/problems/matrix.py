@@ -89,6 +89,11 @@ class Matrix:
             ({place[j]: value for j, value in row if j in place} for row in chosen), len(columns)
         )
 
+    def above(self, other: "Matrix") -> "Matrix":
+        """These rows, then the other's; the narrower matrix is padded with zeros."""
+        width = max(self.width, other.width)
+        return Matrix(width, self.indices + other.indices, self.values + other.values)
+
     def __neg__(self) -> "Matrix":
         negated = tuple(tuple(-value for value in row) for row in self.values)
         return Matrix(self.width, self.indices, negated)

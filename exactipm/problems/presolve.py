@@ -11,7 +11,7 @@ from math import floor
 from typing import NamedTuple
 
 from exactipm.problems.program import Problem
-from exactipm.rationals import ONE, ZERO, Rational
+from exactipm.rationals import ONE, ZERO, Rational, scattered
 
 
 class _FixingRow(NamedTuple):
@@ -124,7 +124,7 @@ class Presolved:
         return [cost + bend for cost, bend in zip(problem.c, problem.Q.times(x))]
 
     def restore_ray(self, ray: Sequence[Rational]) -> list[Rational]:
-        return _spread(ray, self.columns, len(self.original.variables))
+        return scattered(ray, self.columns, [ZERO] * len(self.original.variables))
 
     def restore_x(self, x: Sequence[Rational]) -> list[Rational]:
         return [self._fixed.get(j, value) for j, value in enumerate(self.restore_ray(x))]
@@ -136,7 +136,7 @@ class Presolved:
         gradient = [ZERO] * len(problem.variables)
         if x is not None and self._fixing_rows:
             gradient = [problem.sign * value for value in self._gradient(x)]
-        return self._restore_multipliers(_spread(y, self.rows, len(problem.rows)), gradient)
+        return self._restore_multipliers(scattered(y, self.rows, [ZERO] * len(problem.rows)), gradient)
 
     def _restore_multipliers(self, y: list[Rational], gradient: list[Rational]) -> list[Rational]:
         A = self.original.A
@@ -151,10 +151,3 @@ class Presolved:
             else:
                 (y[i],) = zeroing
         return y
-
-
-def _spread(values: Sequence[Rational], places: list[int], length: int) -> list[Rational]:
-    spread = [ZERO] * length
-    for place, value in zip(places, values, strict=True):
-        spread[place] = value
-    return spread

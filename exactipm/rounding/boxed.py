@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactipm.linalg.magnitudes import Entries, Floats, largest_by, log2
+from exactipm.clock import Clock
+from exactipm.linalg.magnitudes import Entries, Floats, Indices, largest_by, log2
+from exactipm.linalg.pivoting import choose_pivots
 from exactipm.problems import Matrix
 from exactipm.problems.boxed import BoxedProblem
-from exactipm.rationals import ZERO, Rational
+from exactipm.rationals import ZERO, Rational, scattered
 from exactipm.rounding.completion import Attempt, Target, complete
 
 
@@ -41,43 +43,66 @@ class Rounding:
         self._pressed: list[int] = np.flatnonzero(pressed).tolist()
 
     def optimum(self) -> tuple[list[Rational], list[Rational]] | None:
-        problem, loose = self.problem, self._loose
+        problem = self.problem
         if self._held.max() > 1:
             return None
         x = [ZERO] * problem.A.width
         for k in np.flatnonzero(self.guess.tight).tolist():
             x[problem.side_variables[k]] = problem.side_bounds[k]
-        b = [side - used for side, used in zip(problem.b, problem.A.times(x))] if any(x) else problem.b
         if problem.Q is not None:
-            return self._quadratic_optimum(problem.Q, x, b)
-        primal = complete(self._loose_columns, b, self._primal_target, self.attempt)
-        if primal is None or not self._place(x, primal, strictly=True):
+            return self._quadratic_optimum(problem.Q, x)
+        E, loose = self._loose_columns, self._loose
+        outside = partial(self._leaves_bounds, loose)
+        primal = complete(E, self._unmet(x), self._primal_target, self.attempt, violates=outside)
+        if primal is None or outside(primal, ZERO):
             return None
-        costs = [problem.c[j] for j in loose]
-        y = complete(self._loose_columns.T, costs, self._dual_target, self.attempt)
+        x = scattered(primal, loose, x)
+        y = self.prices()
         return None if y is None else (x, y)
 
+    def prices(self) -> list[Rational] | None:
+        """An LP's y that leaves no reduced cost where the guess has none."""
+        stationary = self._stationary
+        A = self._loose_columns if stationary == self._loose else self._columns(stationary)
+        return complete(A.T, [self.problem.c[j] for j in stationary], self._dual_target, self.attempt)
+
     def _quadratic_optimum(
-        self, Q: Matrix, x: list[Rational], b: Sequence[Rational]
+        self, Q: Matrix, bounds: list[Rational]
     ) -> tuple[list[Rational], list[Rational]] | None:
-        """Solve for x and y together. A side that is both tight and idle gives two equations."""
-        problem, k = self.problem, len(self._loose)
-        bends = Q.times(x)
-        sides = [problem.c[j] + bends[j] for j in self._stationary] + list(b)
-        stationarity = self._price_rows(Q, self._stationary)
-        indices = stationarity.indices + self._loose_columns.indices
-        E = Matrix(stationarity.width, indices, stationarity.values + self._loose_columns.values)
+        """Solve the symmetric system of x and y. A variable whose side is both tight and idle is
+        an unknown too, but has no room to leave its bound."""
+        problem, unknown, k = self.problem, self._stationary, len(self._stationary)
+        x = list(bounds)
+        for j in unknown:
+            x[j] = ZERO
+        bends, A, top = Q.times(x), self._columns(unknown), self._price_rows(Q, unknown)
+        sides = [problem.c[j] + bends[j] for j in unknown] + self._unmet(x)
 
         def target() -> Target:
-            values, own_room = self._primal_target()
             room = _room(self._price_rows(Q, self._pressed), self._pressure)
-            room[:k] = np.minimum(room[:k], own_room)
+            own_room = np.where(self._held, -np.inf, self._distances)
+            room[:k] = np.minimum(room[:k], own_room[unknown])
+            values = [bounds[j] if self._held[j] else self.guess.x[j] for j in unknown]
             return Target([*values, *self.guess.y], room)
 
-        both = complete(E, sides, target, self.attempt)
-        if both is None or not self._place(x, both[:k], strictly=False):
+        def choose(_: Matrix, weights: Indices, prime: int, clock: Clock) -> tuple[list[int], list[int]]:
+            # As Q is semidefinite, the null space splits into one of x alone and one of y alone.
+            _, of_x = choose_pivots(Q.select(unknown, unknown).above(A), weights[:k], prime, clock)
+            _, of_y = choose_pivots(A.T, weights[k:], prime, clock)
+            both = of_x + [k + i for i in of_y]
+            return both, both
+
+        def violates(both: list[Rational], tolerance: Rational) -> bool:
+            if self._leaves_bounds(unknown, both, tolerance):
+                return True
+            prices = zip(self._pressed, self._price_rows(Q, self._pressed).times(both))
+            costs = ((j, problem.c[j] + bends[j] - price) for j, price in prices)
+            return any((d if x[j] == problem.lower[j] else -d) < -tolerance for j, d in costs)
+
+        both = complete(top.above(A), sides, target, self.attempt, violates=violates, choose=choose)
+        if both is None or self._leaves_bounds(unknown, both, ZERO):
             return None
-        return x, both[k:]
+        return scattered(both[:k], unknown, x), both[k:]
 
     def farkas(self, gap: float) -> list[Rational] | None:
         """Multipliers that prove infeasibility; `gap` is log2 of the guess's contradiction."""
@@ -91,15 +116,14 @@ class Rounding:
             effect = np.maximum(used, log2(problem.b)) + np.log2(A.nonzeros + A.height + 1)
             return Target(y, np.minimum(room, gap - effect))
 
-        E = A.T.select(self._stationary, range(A.height))
+        E = self._columns(self._stationary).T
         return complete(E, [ZERO] * E.height, target, self.attempt)
 
     def ray(self, slope: float) -> list[Rational] | None:
         """An improving direction; `slope` is log2 of the guess's improvement."""
         problem, loose, E = self.problem, self._loose, self._loose_columns
         if problem.Q is not None:
-            flat = problem.Q.select(range(problem.Q.height), loose)
-            E = Matrix(E.width, E.indices + flat.indices, E.values + flat.values)
+            E = E.above(problem.Q.select(range(problem.Q.height), loose))
 
         def target() -> Target:
             values, room = self._primal_target()
@@ -107,20 +131,23 @@ class Rounding:
             return Target(values, np.minimum(room, slope - effect))
 
         moving = complete(E, [ZERO] * E.height, target, self.attempt)
-        if moving is None:
-            return None
-        ray = [ZERO] * problem.A.width
-        for j, value in zip(loose, moving):
-            ray[j] = value
-        return ray
+        return None if moving is None else scattered(moving, loose, [ZERO] * problem.A.width)
 
     @cached_property
     def _loose_columns(self) -> Matrix:
-        return self.problem.A.select(range(self.problem.A.height), self._loose)
+        return self._columns(self._loose)
+
+    def _columns(self, variables: list[int]) -> Matrix:
+        return self.problem.A.select(range(self.problem.A.height), variables)
+
+    def _unmet(self, x: list[Rational]) -> list[Rational]:
+        """b - Ax."""
+        b = self.problem.b
+        return [side - used for side, used in zip(b, self.problem.A.times(x))] if any(x) else list(b)
 
     def _price_rows(self, Q: Matrix, variables: list[int]) -> Matrix:
-        """A'y - Qx for these variables, in terms of the loose x and of y."""
-        bends, prices, k = -Q.select(variables, self._loose), self.problem.A.T, len(self._loose)
+        """A'y - Qx for these variables, in terms of the unknown x and of y."""
+        bends, prices, k = -Q.select(variables, self._stationary), self.problem.A.T, len(self._stationary)
         return Matrix(
             k + prices.width,
             tuple(own + tuple(k + i for i in prices.indices[j]) for own, j in zip(bends.indices, variables)),
@@ -134,23 +161,24 @@ class Rounding:
         logs = largest_by(self._sides[active], self.guess.multipliers[active], self.problem.A.width)
         return logs[self._pressed]
 
+    @property
+    def _distances(self) -> Floats:
+        """log2 of each variable's distance from its nearer bound."""
+        return -largest_by(self._sides, -self.guess.slacks, self.problem.A.width, -np.inf)
+
     def _primal_target(self) -> Target:
-        nearest = -largest_by(self._sides, -self.guess.slacks, self.problem.A.width, -np.inf)
-        return Target([self.guess.x[j] for j in self._loose], nearest[self._loose])
+        return Target([self.guess.x[j] for j in self._loose], self._distances[self._loose])
 
     def _dual_target(self) -> Target:
-        A = self.problem.A
-        return Target(self.guess.y, _room(A.select(range(A.height), self._pressed).T, self._pressure))
+        return Target(self.guess.y, _room(self._columns(self._pressed).T, self._pressure))
 
-    def _place(self, x: list[Rational], values: list[Rational], *, strictly: bool) -> bool:
-        """Put the loose values into x, and tell whether they are within their bounds."""
-        for j, value in zip(self._loose, values):
-            x[j], lower, upper = value, self.problem.lower[j], self.problem.upper[j]
-            if (lower is not None and value < lower) or (upper is not None and value > upper):
-                return False
-            if strictly and value in (lower, upper):
-                return False
-        return True
+    def _leaves_bounds(self, variables: list[int], values: list[Rational], by: Rational) -> bool:
+        lower, upper = self.problem.lower, self.problem.upper
+        return any(
+            (lower[j] is not None and value < lower[j] - by)
+            or (upper[j] is not None and value > upper[j] + by)
+            for j, value in zip(variables, values)
+        )
 
 
 def _room(G: Matrix, margins: Floats) -> Floats:

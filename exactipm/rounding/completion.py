@@ -19,11 +19,13 @@ from exactipm.linalg.pivoting import choose_pivots, nth_prime
 from exactipm.problems import Matrix
 from exactipm.rationals import ZERO, Rational, over_one_denominator, simplest_between
 
+_ESTIMATE_ERROR = mpq(1, 2**110)
 _MOST_DENOMINATORS = 100  # more free coordinates than this share a power of two
 
 
 class Target(NamedTuple):
-    """An approximate solution, and log2 of how far each coordinate may safely move."""
+    """An approximate solution, and log2 of how far each coordinate may safely move. One that
+    has no room at all keeps its value wherever the equations allow."""
 
     values: Sequence[Rational]
     room: Floats
@@ -36,36 +38,63 @@ class Attempt:
 
 
 def complete(
-    E: Matrix, sides: Sequence[Rational], target: Callable[[], Target], attempt: Attempt
+    E: Matrix,
+    sides: Sequence[Rational],
+    target: Callable[[], Target],
+    attempt: Attempt,
+    *,
+    violates: Callable[[list[Rational], Rational], bool] = lambda x, tolerance: False,
+    choose: Callable[[Matrix, Indices, int, Clock], tuple[list[int], list[int]]] = choose_pivots,
 ) -> list[Rational] | None:
-    """A solution of Ex = sides, or None if there is none. A unique solution needs no target."""
+    """A solution of Ex = sides, or None if there is none. A unique solution needs no target.
+
+    `violates` tells whether a point is useless by more than a tolerance; on a large system it sees
+    an estimate first, which spares the exact solve when the guess is wrong.
+    """
     clock = attempt.clock
+
+    def solve(system: SquareSystem, rows: Sequence[int], columns: Sequence[int], x: list[Rational]) -> list[Rational] | None:
+        used = E.times(x) if any(x) else [ZERO] * E.height
+        rest = [sides[i] - used[i] for i in rows]
+        dependent = sorted(set(range(E.height)).difference(rows))
+        for tolerance in (_ESTIMATE_ERROR, ZERO):
+            if tolerance and (attempt.repeats > 1 or not system.is_worth_estimating):
+                continue
+            for j, value in zip(columns, system.solve(rest, exactly=not tolerance)):
+                x[j] = value
+            if dependent:
+                integers, scale = over_one_denominator(x)
+                products = E.select(dependent, range(E.width)).dot(integers)
+                errors = (abs(p - sides[i] * scale) for i, p in zip(dependent, products))
+                if max(errors) > tolerance * scale:
+                    import os
+                    if os.environ.get('DEBUG'): print('INCONSISTENT', E.shape, len(rows))
+                    return None
+            if tolerance and violates(x, tolerance):
+                return None
+        return x
+
     if E.height == E.width:
         with suppress(SingularError), clock.phase("exact solve"):
             if (system := SquareSystem(E, clock)).is_cheap_to_try:
-                return system.solve(sides)
+                return solve(system, range(E.height), range(E.width), [ZERO] * E.width)
     near, room = target()
     known = np.concatenate((room, log2(near)))
-    ample = known[np.isfinite(known)].max(initial=0) + 8
-    weights = np.floor(np.minimum(room, ample)).astype(np.intp)
+    known = known[np.isfinite(known)]
+    weights = np.clip(room, known.min(initial=0) - 100, known.max(initial=0) + 8)
+    weights = np.floor(weights).astype(np.intp)
     with clock.phase("submatrix"):
-        rows, columns = choose_pivots(E, weights, nth_prime(attempt.repeats), clock)
-    x = [ZERO] * E.width
-    if free := sorted(set(range(E.width)).difference(columns)):
+        rows, columns = choose(E, weights, nth_prime(attempt.repeats), clock)
+    x, free = [ZERO] * E.width, sorted(set(range(E.width)).difference(columns))
+    for j in free:
+        x[j] = near[j]
+    if movable := [j for j in free if room[j] > -np.inf]:
+        weights[room == -np.inf] = weights.max()  # those are decided by the equations alone
         moves = _Sensitivity(E, rows, columns, weights)
-        for j, value in zip(free, _shortened(near, free, weights, moves, attempt.repeats)):
+        for j, value in zip(movable, _shortened(near, movable, weights, moves, attempt.repeats)):
             x[j] = value
-    used = E.times(x) if free else [ZERO] * E.height
     with clock.phase("exact solve"):
-        system = SquareSystem(E.select(rows, columns), clock)
-        for j, value in zip(columns, system.solve([sides[i] - used[i] for i in rows])):
-            x[j] = value
-    if dependent := sorted(set(range(E.height)).difference(rows)):
-        integers, scale = over_one_denominator(x)
-        products = E.select(dependent, range(E.width)).dot(integers)
-        if any(product != sides[i] * scale for i, product in zip(dependent, products)):
-            return None
-    return x
+        return solve(SquareSystem(E.select(rows, columns), clock), rows, columns, x)
 
 
 class _Sensitivity:
@@ -73,17 +102,16 @@ class _Sensitivity:
 
     def __init__(self, E: Matrix, rows: list[int], columns: list[int], weights: Indices) -> None:
         from scipy.sparse import csr_array
-        from scipy.sparse.linalg import splu
+
+        from exactipm.linalg.sparse_lu import sparse_lu
 
         entries = Entries.of(E)
         values = entries.scaled(entries.row_shifts(weights), weights)
         self._rows = csr_array((values, (entries.rows, entries.columns)), E.shape)[rows]
-        self._factor = None
-        with suppress(RuntimeError):  # singular in floats: the rounding is then made finer by trial
-            self._factor = splu(self._rows[:, columns].tocsc()) if rows else None
+        self._factor = sparse_lu(self._rows[:, columns]) if rows else None
 
     def largest_move(self, free: list[int], changes: Floats) -> float:
-        if self._factor is None:
+        if self._factor is None:  # if singular in floats, later attempts make the rounding finer
             return 0.0
         spread = np.zeros(self._rows.shape[1])
         spread[free] = changes

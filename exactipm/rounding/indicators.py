@@ -20,37 +20,46 @@ _CLEAR = 0.15  # the farthest that a change may be from its limit
 
 
 class Reading:
-    def __init__(self, scaling: Scaling, problem: ScaledProblem, iterate: Iterate) -> None:
+    """With `third_set`, pairs whose members fall alike are taken to vanish both; without it, the
+    member that falls faster is."""
+
+    def __init__(
+        self, scaling: Scaling, problem: ScaledProblem, iterate: Iterate, *, third_set: bool = False
+    ) -> None:
         self.scaling, self.problem, self.iterate = scaling, problem, iterate
-        self.field = problem.field
+        self.field, point = problem.field, iterate.point
         change = iterate.affine.p.astype(float)
         self.has_optimum = bool(change[-1] > -0.25)
-        self._doubts = np.minimum(abs(change), abs(change + 1))
-        self.tight = change[:-1] < -0.5
-        self.idle = ~self.tight
+        margin = 0.25 if third_set else 0
+        self.tight, self.idle = change[:-1] < margin - 0.5, change[:-1] >= -margin - 0.5
         with self.field.active():
-            point = iterate.point
-            gap = point.allowance[0] / (abs(point.x).max() + point.s.max())
+            residual = point.allowance[0] / (abs(point.x).max() + point.s.max())
             if not self.has_optimum:
-                gap = min(gap, point.allowance[1] / point.z.max())
-            self._gap = self.field.exact(gap)
-        if problem.Q is not None and self.is_late:
-            self._doubts = np.minimum(self._doubts, abs(change + 0.5))
-            self.tight, self.idle = change[:-1] < -0.25, change[:-1] > -0.75
-        self.doubt = float(self._doubts.max())
-        self.unclear = int((self._doubts > _CLEAR).sum())
+                residual = min(residual, point.allowance[1] / point.z.max())
+            self.residual = self.field.exact(residual)
+        self._doubts = np.minimum(abs(change), abs(change + 1))
+        self.undecided = int((self._doubts > _CLEAR).sum())
+
+    def with_third_set(self) -> "Reading":
+        return Reading(self.scaling, self.problem, self.iterate, third_set=True)
 
     @property
     def is_clear(self) -> bool:
-        return not self.unclear
+        return not self.undecided and (self.has_optimum or self.residual < 1e-4)
 
     @property
     def is_late(self) -> bool:
-        return bool(self._gap < 1e-8)
+        return bool(self.residual < 1e-8)
+
+    @property
+    def has_third_set(self) -> bool:
+        """Whether all undecided pairs fall alike."""
+        undecided = self._doubts[self._doubts > _CLEAR]
+        return self.problem.Q is not None and len(undecided) > 0 and abs(undecided - 0.5).max() < 0.02
 
     @property
     def progress(self) -> str:
-        return f"residual {decimal_text(self._gap, 2)}, {self.unclear} bounds undecided"
+        return f"residual {decimal_text(self.residual, 2)}, {self.undecided} bounds undecided"
 
     @property
     def key(self) -> tuple[bool, bytes, bytes]:

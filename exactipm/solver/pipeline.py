@@ -9,14 +9,18 @@ from exactipm.clock import Clock
 from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.problems import Problem
 from exactipm.problems.presolve import Presolved
-from exactipm.rationals import ZERO
-from exactipm.rounding.boxed import Rounding
+from exactipm.rationals import ZERO, Rational
+from exactipm.rounding.boxed import Guess, Rounding
 from exactipm.rounding.completion import Attempt
 from exactipm.rounding.indicators import Reading
+from exactipm.rounding.obstructions import contradiction, free_ray
+from exactipm.rounding.zoom import Zoom
 from exactipm.solver.candidates import Candidates
 from exactipm.solver.convexity import prove_convex
 from exactipm.solver.result import Result
-from exactipm.solver.search import readings, DEBUG
+from exactipm.solver.search import Search, DEBUG
+
+_MOST_ZOOMS = 3
 
 
 def solve_program(problem: Problem, clock: Clock) -> Result:
@@ -51,23 +55,68 @@ class Pipeline:
         if result := self.settled_by_presolve():
             return result
         with self.clock.phase("search"):
-            found = map(self.round, readings(Scaling(self.candidates.boxed), self.clock))
-            return next(filter(None, found))
+            search, stages = Search(Scaling(self.candidates.boxed), self.clock), 0
+            while True:
+                results = map(self.round, search.next_stage())
+                result = next(filter(None, results), None)
+                if not result and not stages:
+                    result = self._zoom_in(search.best)
+                if result := result or self._obstructed(stages):
+                    return result
+                stages += 1
+
+    def _zoom_in(self, reading: Reading | None) -> Result | None:
+        """Cheaper than more digits, where it helps at all."""
+        if reading is None or not reading.has_optimum or self.candidates.boxed.Q:
+            return None
+        boxed, guess, attempt = self.candidates.boxed, reading.guess, Attempt(self.clock)
+        for _ in range(_MOST_ZOOMS):
+            with self.clock.phase("rounding"):
+                if not guess.tight.any() or (y := Rounding(boxed, guess, attempt).prices()) is None:
+                    break
+                zoom = Zoom(boxed, guess, y)
+            search = Search(Scaling(zoom.problem), self.clock)
+            for repeats, inner in enumerate(search.next_stage()):
+                if not inner.has_optimum:
+                    return None
+                if result := self.round_guess(zoom.widen(inner.guess), repeats):
+                    return result
+            if search.best is None or not search.best.has_optimum or search.best.tight.all():
+                break
+            guess = zoom.widen(search.best.guess)
+        return None
+
+    def _obstructed(self, stages: int) -> Result | None:
+        """Tried seldom, since one try settles it unless its prime is unlucky."""
+        if stages % 8:
+            return None
+        boxed, attempt = self.candidates.boxed, Attempt(self.clock, stages)
+        with self.clock.phase("rounding"):
+            if y := contradiction(boxed, attempt):
+                return self.candidates.infeasible(y)
+            ray = free_ray(boxed, attempt)
+            return self._unbounded(ray) if ray else None
 
     def round(self, reading: Reading) -> Result | None:
         """The checked result that this reading leads to, if any."""
-        self.clock.report("rounding to an exact point")
-        attempt = Attempt(self.clock, self._failures[reading.key])
+        repeats = self._failures[reading.key]
         self._failures[reading.key] += 1
-        if DEBUG: print("ROUND", reading.has_optimum, attempt.repeats, (reading.tight & reading.idle).sum())
         with self.clock.phase("rounding"):
-            rounding = Rounding(self.candidates.boxed, reading.guess, attempt)
-            if not reading.has_optimum:
-                return self._without_optimum(reading, rounding)
-            if point := rounding.optimum():
-                strict = not (reading.tight & reading.idle).any()
-                return self.candidates.optimal(*point, strict=strict)
-        return None
+            if reading.has_optimum:
+                return self.round_guess(reading.guess, repeats)
+            return self._without_optimum(reading, self._rounding(reading.guess, repeats))
+
+    def round_guess(self, guess: Guess, repeats: int = 0) -> Result | None:
+        """The checked optimum that this guess leads to, if any."""
+        with self.clock.phase("rounding"):
+            point = self._rounding(guess, repeats).optimum()
+            strict = not (guess.tight & guess.idle).any()
+            return point and self.candidates.optimal(*point, strict=strict)
+
+    def _rounding(self, guess: Guess, repeats: int) -> Rounding:
+        self.clock.report("rounding to an exact point")
+        if DEBUG: print("ROUND", repeats, guess.tight.sum(), guess.idle.sum())
+        return Rounding(self.candidates.boxed, guess, Attempt(self.clock, repeats))
 
     def _without_optimum(self, reading: Reading, rounding: Rounding) -> Result | None:
         candidates, gap, slope = self.candidates, reading.contradiction, reading.improvement
@@ -75,7 +124,10 @@ class Pipeline:
             return result
         if slope is None or not (ray := rounding.ray(slope)):
             return None
-        claim = self._feasibility.certificate
+        return self._unbounded(ray)
+
+    def _unbounded(self, ray: list[Rational]) -> Result | None:
+        claim, candidates = self._feasibility.certificate, self.candidates
         if isinstance(claim, Optimal):
             return candidates.accepted(Unbounded(self.problem, claim.x, candidates.ray(ray)))
         return Result(replace(claim, problem=self.problem), self.clock)

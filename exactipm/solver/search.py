@@ -1,8 +1,13 @@
-"""The approximate search: iterates that are worth rounding, in ever more careful arithmetic."""
+"""The approximate search: readings that are worth rounding, in ever more careful arithmetic.
 
+Two things can run out, and each has its own remedy. When rounding blurs the residuals, the iterates
+get more digits; when the Newton equations are solved badly, the factorisation gets more careful.
+"""
+
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import count
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,78 +16,130 @@ from exactipm.clock import Clock
 from exactipm.fields.base import Field
 from exactipm.fields.floating import MPFR, Float64
 from exactipm.linalg.kkt.condensed import condensed
-from exactipm.linalg.kkt.system import BackendFactory, BreakdownError
+from exactipm.linalg.kkt.system import BackendFactory, BreakdownError, OverFloats
 from exactipm.methods.mehrotra.embedding import Point
-from exactipm.methods.mehrotra.engine import Iterate, mehrotra
+from exactipm.methods.mehrotra.engine import mehrotra
 from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling
+from exactipm.rationals import Rational
 from exactipm.rounding.indicators import Reading
-import os
+import os,time
 DEBUG = os.environ.get("DEBUG")
 _FLOAT64_SPREAD = 150  # bits; squares of such numbers, over a small mu, still fit
+_CONDENSED, _PIVOTED, _PRECISE = range(3)
+_LEAST_PRECISE_BITS = 320
 
 
-class Stage(NamedTuple):
-    field: Field
-    backend: BackendFactory
+class _Stage(NamedTuple):
+    bits: int
+    care: int
+
+    @property
+    def field(self) -> Field:
+        return Float64() if self.bits == Float64.bits else MPFR(self.bits)
+
+    @property
+    def backend(self) -> BackendFactory:
+        if self.care == _PRECISE:
+            from exactipm.linalg.kkt.precise import Precise
+
+            return Precise
+        backend: BackendFactory = condensed
+        if self.care == _PIVOTED:
+            from exactipm.linalg.kkt.pivoted import Pivoted
+
+            backend = Pivoted
+        return backend if self.bits == Float64.bits else partial(OverFloats, backend)
+
+    def with_more_digits(self) -> "_Stage":
+        return _Stage(max(2 * self.bits, 128), self.care)
+
+    def with_more_care(self) -> "_Stage":
+        if self.care == _CONDENSED:
+            return _Stage(self.bits, _PIVOTED)
+        if self.care == _PRECISE or self.bits == Float64.bits:
+            return self.with_more_digits()
+        return _Stage(max(self.bits, _LEAST_PRECISE_BITS), _PRECISE)
 
 
-def _stages(scaling: Scaling) -> Iterator[Stage]:
-    """From the cheapest arithmetic on, without end."""
-    if scaling.spread < _FLOAT64_SPREAD:
-        yield Stage(Float64(), condensed)
-        from exactipm.linalg.kkt.pivoted import Pivoted
+class Search:
+    def __init__(self, scaling: Scaling, clock: Clock) -> None:
+        self.scaling, self.clock = scaling, clock
+        self._stage = _Stage(Float64.bits, _CONDENSED)
+        if scaling.spread > _FLOAT64_SPREAD:
+            self._stage = _Stage(_LEAST_PRECISE_BITS, _PRECISE)
+        self._trusted: tuple[Point, Field] | None = None  # where the next stage starts
+        self._sightings: Counter[object] = Counter()
+        self.best: Reading | None = None  # the last stage's clearest reading near its end
 
-        yield Stage(Float64(), Pivoted)
-        yield Stage(MPFR(128), Pivoted)
-    from exactipm.linalg.kkt.precise import Precise
-
-    for doublings in count():
-        yield Stage(MPFR(320 * 2**doublings), Precise)
-
-
-@dataclass
-class _Checkpoint:
-    """The last point that more careful arithmetic can trust."""
-
-    point: Point
-    field: Field
-
-
-def readings(scaling: Scaling, clock: Clock) -> Iterator[Reading]:
-    """Readings of the partition, whenever one is clear or a stage can do no better."""
-    checkpoint = None
-    for stage in _stages(scaling):
-        field = stage.field
-        with field.active():
-            problem = ScaledProblem(scaling, field)
-            start = checkpoint and checkpoint.point.converted(checkpoint.field, field)
-        best, offered = None, False
-        for number, iterate in enumerate(_until_stalled(problem, stage, clock, start)):
-            if iterate.drift < 10 and iterate.blur < 1:
-                checkpoint = _Checkpoint(iterate.point, field)
-            reading = Reading(scaling, problem, iterate)
-            if DEBUG:
-                P=iterate.point
-                print(field.name, getattr(stage.backend,'__name__'), number, "mu %.1e kap %.1e step %.3f drift %.1e blur %.1e err %.1e doubt %.3f n %d t %.2f" % (P.mu, P.z[-1], iterate.step, iterate.drift, iterate.blur, iterate.solve_error, reading.doubt, (reading._doubts>.1).sum(), iterate.affine.p[-1]))
-            clock.report(f"{field.name}: iteration {number}, {reading.progress}")
-            if reading.is_clear:
+    def next_stage(self) -> Iterator[Reading]:
+        """A partition that keeps coming back is offered ever more seldom."""
+        for reading in self._promising():
+            self._sightings[reading.key] += 1
+            if self._sightings[reading.key].bit_count() == 1:
                 yield reading
-            if reading.is_late and (best is None or reading.unclear <= best.unclear):
-                best, offered = reading, reading.is_clear
-        if best is not None and not offered:
+
+    def _promising(self) -> Iterator[Reading]:
+        """One stage's clear readings, those that have settled, and at its end the best."""
+        best = last = self.best = None
+        for reading in self._run_stage():
+            settled = reading.is_late and last is not None and reading.key == last.key
+            third = reading.is_late and reading.has_third_set
+            if reading.is_clear or (settled and reading.problem.Q) or third:
+                yield reading
+            if third:
+                yield reading.with_third_set()
+            if reading.is_late and (best is None or reading.undecided <= best.undecided):
+                best = self.best = reading
+            last = reading
+        if best is not None and best.key not in self._sightings:
             yield best
 
+    def _run_stage(self) -> Iterator[Reading]:
+        """Run until the arithmetic gives out, and leave the remedy as the next stage."""
+        stage, field, start = self._stage, self._stage.field, None
+        with field.active():
+            problem = ScaledProblem(self.scaling, field)
+            if self._trusted is not None:
+                start = self._trusted[0].converted(self._trusted[1], field)
+        self._stage, watch = stage.with_more_care(), _Watch()
+        with suppress(BreakdownError):
+            iterates = field.run(mehrotra(problem, stage.backend, self.clock, start))
+            for number, iterate in enumerate(iterates):
+                if not np.isfinite(iterate.affine.p.astype(float)).all():
+                    return
+                reading = Reading(self.scaling, problem, iterate)
+                if DEBUG:
+                    P=iterate.point
+                    print(stage, number, "mu %.1e kap %.1e step %.3f drift %.1e blur %.1e err %.1e res %.1e n %d t %.2f  @%.1f" % (P.mu, P.z[-1], iterate.step, iterate.drift, iterate.blur, iterate.solve_error, reading.residual, reading.undecided, iterate.affine.p[-1], time.process_time()),flush=True)
+                self.clock.report(f"{field.name}: iteration {number}, {reading.progress}")
+                if watch.is_stuck(reading):
+                    return
+                if watch.is_best and iterate.drift < 10 and iterate.blur < 1:
+                    self._trusted = iterate.point, field
+                yield reading
+                if iterate.blur > 1:
+                    self._stage = stage.with_more_digits()
+                # A blurred run still finds the partition of a nearby problem, often the right one.
+                if iterate.blur > (1e4 if reading.is_clear else 1e14):
+                    return
 
-def _until_stalled(
-    problem: ScaledProblem, stage: Stage, clock: Clock, start: Point | None
-) -> Iterator[Iterate]:
-    short_steps = 0
-    try:
-        for iterate in stage.field.run(mehrotra(problem, stage.backend, clock, start)):
-            short_steps = short_steps + 1 if iterate.step < 0.1 and iterate.solve_error > 100 else 0
-            finite = np.isfinite(float(iterate.affine.p[-1]))
-            if not (finite and iterate.drift < 1e3 and iterate.blur < 1e8 and short_steps < 3):
-                return
-            yield iterate
-    except BreakdownError:
-        return
+
+class _Watch:
+    """Tells when a run has stopped making real progress."""
+
+    def __init__(self) -> None:
+        self._least: Rational | None = None
+        self._idle = self._bad_steps = 0
+
+    @property
+    def is_best(self) -> bool:
+        return not self._idle
+
+    def is_stuck(self, reading: Reading) -> bool:
+        iterate = reading.iterate
+        self._idle += 1
+        if self._least is None or 2 * reading.residual < self._least:
+            self._least, self._idle = reading.residual, 0
+        bad = iterate.solve_error > 100 and (iterate.step < 0.1 or self._idle > 4)
+        self._bad_steps = self._bad_steps + 1 if bad else 0
+        return bool(self._idle > 30 or self._bad_steps > 2 or not iterate.drift < 1e4)

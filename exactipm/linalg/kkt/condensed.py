@@ -14,7 +14,7 @@ _NOISE_WITH_KEPT_COLUMNS = 2.0**-38  # such a row may be the pivot before its co
 
 
 def condensed(A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock) -> Backend:
-    (m, n), A = A.shape, A.floats
+    m, n = A.shape
     counts = np.bincount(A.columns, minlength=n)
     kept = np.zeros(n, bool)
     if Q is not None:
@@ -22,10 +22,10 @@ def condensed(A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock)
     order = m + kept.sum()
     sparse_work = (np.minimum(counts, m // 4 + 1) ** 2).sum()
     if m * m * n + order**3 < 4e6 + 500 * sparse_work:
-        return _Dense(A, Q and Q.floats, kept)
+        return _Dense(A, Q, kept)
     # A few long columns would fill the normal equations; they stay in the system.
     long = counts > max(40, 10 * counts.mean(), m**0.5 * 3)
-    return _Sparse(A, Q and Q.floats, kept | long if long.sum() < m / 3 else kept, clock)
+    return _Sparse(A, Q, kept | long if long.sum() < m / 3 else kept, clock)
 
 
 class _Condensed:
@@ -37,8 +37,10 @@ class _Condensed:
         self.curvature = np.zeros(A.shape[1]) if Q is None else Q.diagonal
         self._kept_squares = A.with_values(A.values**2 * kept[A.columns]) if kept.any() else None
 
-    def factor(self, diagonal: Array, floor: Array) -> None:
-        pivots = np.maximum(diagonal, floor).astype(float) + self.curvature * (1 + _NOISE)
+    def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
+        # Curvature makes a floor needless only where it is not shared with other variables.
+        least = floor - self.curvature * self.gone
+        pivots = np.maximum(diagonal, least) + self.curvature * (1 + _NOISE)
         self._inverses = self.gone / pivots
         spare = np.zeros(self.A.shape[0])
         if self._kept_squares is not None:
@@ -47,7 +49,7 @@ class _Condensed:
 
     def solve(self, right_side: Array) -> Array:
         n, k = self.A.shape[1], len(self.kept)
-        top, bottom = right_side[:n].astype(float), right_side[n:].astype(float)
+        top, bottom = right_side[:n], right_side[n:]
         small = self._solve(np.concatenate((top[self.kept], bottom + self.A @ (self._inverses * top))))
         x = self._inverses * (self.A.T @ small[k:] - top)
         x[self.kept] = small[:k]

@@ -38,7 +38,7 @@ class Precise:
         self._initial = np.full(len(self._keys), zero)
         self._initial[np.searchsorted(self._keys, low * order + high)] = values
 
-    def factor(self, diagonal: Array, floor: Array) -> None:
+    def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
         pivots = np.maximum(diagonal, floor / 2**20) + self._curvature * (1 + self._small)
         spare = (self._squares @ (1 / pivots)) * self._small
         spare[spare == 0] = self.field.number(1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field, Scalar
+from exactipm.fields.floating import Float64
 from exactipm.linalg.field_matrix import FieldMatrix
 
 _MOST_REFINEMENTS = 12
@@ -15,8 +16,9 @@ _MOST_REFINEMENTS = 12
 class Backend(Protocol):
     """Factors a regularised form of the system; refinement removes the regularisation."""
 
-    def factor(self, diagonal: Array, floor: Array) -> None:
-        """`floor` is a positive diagonal that may stand in where `diagonal` is smaller."""
+    def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
+        """`floor` is a positive diagonal that may stand in where `diagonal` is smaller; the
+        tolerances matter only to a back end that iterates."""
 
     def solve(self, right_side: Array) -> Array: ...
 
@@ -37,7 +39,7 @@ class NewtonSystem:
         """Solutions will be refined until each equation is within its tolerance, if any."""
         self._diagonal, self.worst_error = diagonal, 0
         self._weights = None if tolerances is None else 1 / tolerances
-        self.backend.factor(diagonal, floor)
+        self.backend.factor(diagonal, floor, tolerances)
 
     def times(self, vector: Array) -> Array:
         x, y = vector[: self.A.shape[1]], vector[self.A.shape[1] :]
@@ -69,3 +71,25 @@ class NewtonSystem:
             setbacks = 0 if 2 * error < last else setbacks + 1
         self.worst_error = max(error, self.worst_error)
         return solution
+
+
+class OverFloats:
+    """A float64 back end for a wider field. Most refinement is then done in cheap numbers."""
+
+    def __init__(
+        self, inner: BackendFactory, A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock
+    ) -> None:
+        self._field, self._float64, A, Q = field, Float64(), A.floats, Q and Q.floats
+        self._inner = NewtonSystem(A, Q, inner(A, Q, self._float64, clock))
+
+    def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
+        with self._float64.active():
+            limits = None if tolerances is None else tolerances.astype(float)
+            self._inner.factor(diagonal.astype(float), floor.astype(float), limits)
+
+    def solve(self, right_side: Array) -> Array:
+        with self._float64.active():
+            solution = self._inner.solve(right_side.astype(float))
+        if not np.isfinite(solution).all():
+            raise BreakdownError
+        return np.fromiter(map(self._field.number, solution.tolist()), object)

@@ -25,7 +25,7 @@ class Point:
     y: Array
     s: Array
     z: Array
-    allowance: Array  # the primal and the dual residual that exact steps would have left
+    allowance: Array  # the primal and the dual residual that are in step with mu
 
     @property
     def mu(self) -> Scalar:
@@ -34,13 +34,11 @@ class Point:
     def moved(self, direction: "Direction", length: Scalar) -> "Point":
         """The point after a step, not yet divided by its tau."""
         own = 1 + length * direction.p[-1]
-        return Point(
-            self.x * own + direction.dx * length,
-            self.y * own + direction.dy * length,
-            self.s * (direction.p * length + 1),
-            self.z * (direction.q * length + 1),
-            self.allowance * (1 - length * direction.eta),
-        )
+        s, z = self.s * (direction.p * length + 1), self.z * (direction.q * length + 1)
+        # In an LP these two shrink alike; in a QP mu may lag.
+        left = max(1 - length * direction.eta, (s @ z) / (self.s @ self.z))
+        x, y = self.x * own + direction.dx * length, self.y * own + direction.dy * length
+        return Point(x, y, s, z, self.allowance * left)
 
     def normalised(self, field: Field) -> "Point":
         tau = self.s[-1]
@@ -71,12 +69,12 @@ class Linearisation:
         self._dual = problem.c - A.T @ point.y - G.T @ z
         if Q is not None:
             self._dual = self._dual + Q @ x
-        size = abs(x) + (abs(x).sum() / len(x) + s.sum() / (len(s) + 1) / 2**30 + point.mu / 2**60)
+        size = abs(x) + (abs(x).sum() / len(x) + 1)
         floor = point.mu / (100 * size * size)
         system.factor(G.T.magnitudes @ (z / s), floor, self._tolerances())
         # The part of every direction that goes with t.
         self._along = self._solve(1, self._products[:-1] * -2)
-        self._denominator = self._products.sum() - self._along[-1]
+        self._denominator = max(self._products.sum() - self._along[-1], self._products[-1])
 
     def _tolerances(self) -> Array | None:
         """What the equations may be off by: little beside the residuals, or just rounding."""
@@ -95,6 +93,10 @@ class Linearisation:
         residuals = abs(np.concatenate((self._dual, self._primal)))
         self.drift = (residuals / (allowance + noise)).max()
         self.blur = (noise / allowance).max()
+        # What is only rounding is left alone: chasing it would swamp the smallest slacks.
+        real = 4 * residuals > noise
+        self._dual, self._primal = self._dual * real[: len(x)], self._primal * real[len(x) :]
+        self._sides = self._sides * (4 * abs(self._sides) > (abs(problem.h) + self._s) * unit)
         tolerances: Array = allowance / 10_000 + noise
         return tolerances
 

@@ -13,6 +13,8 @@ from exactipm.linalg.kkt.system import BackendFactory, NewtonSystem
 from exactipm.methods.mehrotra.embedding import Direction, Linearisation, Point
 from exactipm.methods.mehrotra.scaling import ScaledProblem
 
+_MOST_CORRECTORS = 3
+
 
 @dataclass(frozen=True)
 class Iterate:
@@ -84,11 +86,11 @@ def _corrected(newton: Linearisation, affine: Direction, sigma: Scalar) -> Direc
     products, target = point.s * point.z, sigma * point.mu
     reach = _longest_step(affine, field)
     # After a short affine step, its second-order term overstates the real one.
-    trust = min(reach * 5, field.number(1))
+    trust = min(reach * 3, field.number(1))
     change = -products * (affine.p * affine.q * trust + 1) + target
     best = newton.direction(1 - sigma, change)
     length = _longest_step(best, field)
-    for _ in range(CORRECTORS):
+    for _ in range(_MOST_CORRECTORS):
         if 10 * length > 9:
             break
         reached = _products_after(point, best, min(length * 3 / 2 + field.number(1) / 5, 1))
@@ -101,12 +103,11 @@ def _corrected(newton: Linearisation, affine: Direction, sigma: Scalar) -> Direc
         best, length, change = candidate, longer, change + push
     return best
 
-CORRECTORS = 2
 
 def _step_length(point: Point, direction: Direction, field: Field) -> Scalar:
     """Nearly to the boundary, but leaving no product far below the mean."""
     longest = _longest_step(direction, field)
-    margin = max((1 - longest) / 20, _least_share(field))
+    margin = max((1 - longest) / 25, _least_share(field))
     products = point.s * point.z
     worst = min(products.min() / point.mu / 2, field.number(1) / 100)
     while True:
