@@ -41,7 +41,7 @@ def _on_the_boundary(n: int, squared: Rational, balanced: bool) -> list[Vector]:
 @st.composite
 def _ratios(draw: DrawFn, n: int, squared: Rational, balanced: bool) -> Array:
     exact = _on_the_boundary(n, squared, balanced)
-    if exact and draw(st.booleans()):
+    if len(exact) > 0 and draw(st.booleans()):
         return vector(draw(st.sampled_from(exact)))
     z = draw(integer_vectors(n, -4, 4))
     if balanced:

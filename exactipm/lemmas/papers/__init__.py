@@ -1,0 +1,1 @@
+"""The catalogue: one module for each chapter or paper, and what they share."""

@@ -1,0 +1,1 @@
+"""The stored counterexamples, one JSON file for each statement that is false as printed."""

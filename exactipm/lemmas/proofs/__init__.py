@@ -1,0 +1,1 @@
+"""SymPy proofs of the catalogue's identities and scalar inequalities."""

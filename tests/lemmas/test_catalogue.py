@@ -1,0 +1,92 @@
+import runpy
+from dataclasses import replace
+from itertools import islice
+
+import pytest
+from gmpy2 import mpq
+
+from exactipm.lemmas import catalogue, sqrt
+from exactipm.lemmas.arrays import sparse, vector
+from exactipm.lemmas.counterexample import load
+from exactipm.lemmas.papers import dikin, papp
+from exactipm.lemmas.papers.entries import COUNTEREXAMPLES
+from exactipm.problems import GravityProblem, SelfDualProblem
+from exactipm.solver.runs import iterate
+
+NUMBERS = {
+    1: [3, 4, 7, 8, 11, 12, 13, 15, 16, 17, 18, 19, 20, 21, 23, 24],
+    2: [1, 2, 3, 5, 7, 8, 10, 12, 14, 15, 16, 17, 18],
+    3: [2, 3, 5, 6, 7, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22],
+    4: [1, 2],
+    5: range(1, 10),
+    6: range(1, 16),
+}
+FALSE = [entry for entry in catalogue() if entry.expected == "refuted"]
+
+
+def by_id(entry):
+    return entry.id
+
+
+def test_all_71_numbers_are_there():
+    printed = {f"Illés 2014, {chapter}.{k}" for chapter, ks in NUMBERS.items() for k in ks}
+    assert len(printed) == 71
+    assert {e.source for e in catalogue() if e.id.startswith("illes")} == printed
+    assert len({e.id for e in catalogue()}) == len(catalogue())
+    assert all(e.statement for e in catalogue())
+
+
+def test_the_false_statements():
+    numbers = ["1.8", "1.12", "2.17", "2.18", "3.2", "3.14", "3.16", "3.17", "6.11", "6.15"]
+    assert list(map(by_id, FALSE)) == [*(f"illes-{k}" for k in numbers), "von-neumann-step"]
+    assert {path.stem for path in COUNTEREXAMPLES.glob("*.json")} == set(map(by_id, FALSE))
+
+
+@pytest.mark.parametrize("entry", catalogue(), ids=by_id)
+def test_a_quick_pass_gives_the_expected_outcome(entry):
+    report = entry.check(examples=12, seed=5)
+    assert report.ok, report
+
+
+@pytest.mark.usefixtures("no_shrinking")
+@pytest.mark.parametrize("entry", FALSE, ids=by_id)
+def test_a_false_statement(entry):
+    """The search alone refutes it, its file is current, and the repair survives that file."""
+    assert entry.check(replay=False).outcome == "refuted"
+    stored = load(entry.counterexample)
+    assert entry.check().counterexample == stored
+    (corrected,) = catalogue(f"{entry.id}-corrected")
+    result = corrected.evaluate(**corrected._select(stored.instance))
+    assert result.status in ("holds", "unmet")
+
+
+def test_an_existence_claim_without_a_witness_does_not_pass():
+    M, q = [[0, 1], [-1, 0]], [0, 2]
+    (limit,) = catalogue("2.1")
+    assert limit.evaluate(M=M, q=q, x=[1, 1], centre=[1, 0], eps="1e-6").status == "holds"
+    assert limit.evaluate(M=M, q=q, x=[1, 1], centre=[2, 0], eps="1e-6").status == "undecided"
+    (sonnevend,) = catalogue("2.7")
+    assert sonnevend.evaluate(M=M, q=q, x=[1, 1], centre=["1/2", 0], eps=1).status == "unmet"
+    assert replace(limit, effort=1).check(examples=1).ok
+
+
+def close(exact, rounded):
+    return all(abs(a - mpq(b)) < mpq(1, 10**30) for a, b in zip(exact, rounded, strict=True))
+
+
+def test_the_library_takes_the_steps_that_the_lemmas_are_about():
+    M, q, x = vector([0, 1, -1, 0]).reshape(2, 2), vector([2, 4]), vector([1, 1])
+    run = iterate("dikin", SelfDualProblem(M=sparse(M), q=tuple(q)), field="rational:128")
+    pairs = list(islice(zip(dikin.iterates(M, q, x, 1 / (2 * sqrt(2))), run), 4))
+    assert len(pairs) == 4 and all(close(exact, theirs.x) for (exact, _), theirs in pairs)
+
+    P = vector([5, -3, -4, 0, 4, -3]).reshape(2, 3) / 5
+    start = vector([1, 0, 0])
+    run = iterate("von-neumann", GravityProblem(P=sparse(P), x0=tuple(start)), field="rational")
+    pairs = list(islice(zip(papp._iterates(P, start), run), 4))
+    assert len(pairs) == 4 and all(close(b, P @ theirs.x) for b, theirs in pairs)
+
+
+def test_the_table_is_in_step_with_the_catalogue(root):
+    script = runpy.run_path(str(root / "proofs" / "tabulate.py"))
+    assert script["TABLE"].read_text("utf-8") == script["table"](), "run proofs/tabulate.py"
