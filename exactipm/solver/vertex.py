@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from exactipm.certificates.claims import Optimal, Place
 from exactipm.clock import Clock
 from exactipm.errors import InputError
+from exactipm.fields.rational import magnitude
 from exactipm.problems import Problem
 from exactipm.rationals import ZERO, Rational, Vector, abbreviate, clip
 from exactipm.solver.faces import (
@@ -69,7 +70,7 @@ def _generic_cost(claim: Optimal, random: Random) -> Vector:
 
 def rough(value: Rational) -> Rational:
     """A power of two, with the sign of a nonzero value and within a factor of two of it."""
-    size = mpq(2) ** (value.numerator.bit_length() - value.denominator.bit_length())
+    size = mpq(2) ** magnitude(value)
     return size if value > 0 else -size
 
 
