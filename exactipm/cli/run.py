@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     if args.trace is not None:
         done.trace.write(args.trace)
     if args.plot is not None:
-        plots.save_run_plot(done, args.plot)
+        plots.plot_run(done, args.plot)
     if args.certificate is not None and done.result is not None:
         write_certificate(done.result.certificate, args.certificate)
     stopped = done.result is None and (proving or done.stop is not Stop.CONVERGED)
@@ -105,7 +105,7 @@ def _parameters(settings: Iterable[str]) -> dict[str, str]:
 
 
 def _document(done: Run) -> dict[str, Any]:
-    """With a result, its keys are there too; but its x is under "solution", for x is the iterate."""
+    """A result's keys are there too, but its x is only under "solution": x is the iterate."""
     field, last, violation = field_named(done.field), done.last, done.violation
 
     def texts(values: Iterable[Fraction]) -> list[str]:

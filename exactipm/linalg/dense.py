@@ -6,7 +6,7 @@ A singular matrix raises ZeroDivisionError.
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import exp2, mpq
 
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import MPFR, Float64, MPMath
@@ -79,9 +79,8 @@ def _to_mpfr(field: Field, values: Array) -> Array:
     """mpmath rounds as MPFR does, and is many times slower."""
     if not isinstance(field, MPMath):
         return values
-    twin = MPFR(field.bits)
-    zero = twin.number(0)
-    converted = (twin.number(field.exact(value)) if value else zero for value in values.flat)
+    parts = (value._mpf_ for value in values.flat)
+    converted = (exp2(power) * (-whole if sign else whole) for sign, whole, power, _ in parts)
     return np.fromiter(converted, dtype=object).reshape(values.shape)
 
 

@@ -1,6 +1,7 @@
 """The infeasible full-Newton method of Darvay, Mester, Papp and Takács; with phi(t) = t, Roos's."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from types import MappingProxyType
 
@@ -35,7 +36,7 @@ class InfeasibleFullNewton(FullStepMethod):
         theta: Rational | None = None,
         phi: Direction = ROOT,
     ) -> None:
-        super().__init__(problem, field)
+        super().__init__(replace(problem, start=None), field)
         self.zeta, self.tau, self.theta, self.phi = zeta, tau, theta or ONE / (8 * self.n), phi
         x = problem.start or (zeta,) * self.n
         self.start = Point(*map(field.array, (x, [zeta**2 / v for v in x], [ZERO] * problem.free)))
@@ -71,8 +72,8 @@ class InfeasibleFullNewton(FullStepMethod):
         delta = self.enclosed_delta(new, intervals)
         if new.kind == "feasibility":
             yield "neighbourhood", delta, intervals.sqrt(ONE / 2)
-        else:
-            yield "quadratic centring", delta, old.proximity**2
+        elif (before := self.enclosed_delta(old, intervals)) is not None:
+            yield "quadratic centring", delta, before**2
 
     def gap_bound(self, k: int) -> Decimal | None:
         return super().gap_bound(k // _STEPS_PER_PASS)

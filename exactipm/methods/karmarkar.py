@@ -1,6 +1,7 @@
 """Karmarkar's projective method, with the sliding objective for an unknown optimum."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
@@ -62,7 +63,11 @@ class Karmarkar(Method):
             d = -field.shorten(p, abs(p).max() or None)
             too_low, too_high = self._disproves(c @ x - level, d)
             if not sliding and (too_low or too_high):
-                self._give_up_zero("above" if too_low else "below")
+                if self.objective == "zero":
+                    yield replace(self._iterate(x, y[:-1], level, c @ x, assumed, kind), error=None)
+                    side = "above" if too_low else "below"
+                    raise BreakdownError(f"the optimum appears to be {side} 0")
+                self.objective, self.rate = "sliding", None
                 sliding, (low, level, goal) = True, self._thirds(c.min(), x)
                 continue
             yield self._iterate(x, y[:-1], level, c @ x - low, assumed, kind)
@@ -85,11 +90,6 @@ class Karmarkar(Method):
         margin = self.field.number(1 + self.field.tolerance)
         too_low = excess > 0 and n * (n - 1) * slope * margin < square
         return too_low, excess < 0 or n * slope > (n - 1) * square * margin
-
-    def _give_up_zero(self, side: str) -> None:
-        if self.objective == "zero":
-            raise BreakdownError(f"the optimum appears to be {side} 0; try objective=sliding")
-        self.objective, self.rate = "sliding", None
 
     def _shortened(self, x: Array) -> Array:
         if self._equations is None:

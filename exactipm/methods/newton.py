@@ -53,7 +53,8 @@ class Point(NamedTuple):
 
     def iterate(self, **figures: Any) -> Iterate:
         gap = self.x @ self.s
-        return Iterate(x=self.x, s=self.s, y=self.y, gap=gap, **{"error": gap} | figures)
+        figures.setdefault("error", gap)
+        return Iterate(x=self.x, s=self.s, y=self.y, gap=gap, **figures)
 
 
 class NewtonSystem:
@@ -63,10 +64,10 @@ class NewtonSystem:
         self.problem, self.field, self.n = problem, field, problem.n
         self.q = field.array(problem.q)
         self._M, self._product = dense(field, problem.M), Product(field, problem.M)
-        self._reach = field.number(max(ONE, infinity_norm(problem.M)))
+        self._reach = max(ONE, infinity_norm(problem.M)) if field.shortens else None
 
     def start(self) -> Point:
-        z, n = self.problem.start or (ONE,) * self.n, self.n
+        z, n = self.problem.start or (ONE,) * len(self.q), self.n
         s = slack(self.problem.M, self.problem.q, z)
         return Point(*map(self.field.array, (z[:n], s[:n], z[n:])))
 
@@ -108,7 +109,7 @@ class NewtonSystem:
 
     def _scale(self, point: Point) -> Scalar | None:
         """A change of x by a small part of this is a small part of every x and s."""
-        if not self.field.shortens:
+        if self._reach is None:
             return None
         reach = self._reach * (self._equations.reach if self.problem.free else 1)
         return min(point.x.min(), point.s.min()) / reach

@@ -25,7 +25,7 @@ class VonNeumann(Method):
     shape = Shape.GRAVITY
     accepts = MappingProxyType({})
     default_eps = ONE / 100
-    default_iterations = 50_000
+    default_iterations = 20_000
     stops_at_eps = True
 
     def __init__(self, problem: GravityProblem, field: Field) -> None:

@@ -1,4 +1,4 @@
-"""The path-following method for the weighted LCP, in the two variants of its implementation study."""
+"""The path-following method for the weighted LCP, in its two published variants."""
 
 from collections.abc import Iterator
 from types import MappingProxyType

@@ -1,6 +1,7 @@
 """Between LPs and the problems on the simplex of von Neumann and Karmarkar."""
 
 from collections.abc import Sequence
+from operator import mul
 
 from gmpy2 import isqrt, mpq
 
@@ -57,10 +58,23 @@ def gravity_form(model: SelfDualProblem, bound: Rational) -> tuple[GravityProble
     n = len(model.q)
     system = blocks([model.M, diagonal([-ONE] * n), Matrix.zeros(n, 1)])
     bounding = [bound - 1 if j in (n - 1, 2 * n - 1) else -ONE for j in range(2 * n + 1)]
-    P = blocks([system], [column(bounding).T])
-    P = product(diagonal([_inverse_length(row) for row in P.values]), P)
+    P = _nearly_orthonormal(blocks([system], [column(bounding).T]))
     scales = tuple(map(_inverse_length, P.T.values))
     return GravityProblem(P=product(P, diagonal(scales))), scales
+
+
+def _nearly_orthonormal(P: Matrix) -> Matrix:
+    """Gram-Schmidt with short multipliers: the null space is exactly that of P."""
+    rows: list[list[Rational]] = []
+    for row in P.dense():
+        for _ in range(2):  # the second sweep removes what the multipliers' rounding left
+            unit = _inverse_length(row) * 2**16
+            for earlier in rows:
+                if share := round(sum(map(mul, row, earlier)) * unit) / unit:
+                    row = [value - share * other for value, other in zip(row, earlier)]
+        scale = _inverse_length(row)
+        rows.append([value * scale for value in row])
+    return Matrix.from_dense(rows, P.width)
 
 
 def _inverse_length(vector: Sequence[Rational]) -> Rational:

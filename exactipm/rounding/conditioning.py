@@ -56,4 +56,6 @@ def rounding_gap(
     B = range(n) if B is None else B
     omega = max(ONE, scale * infinity_norm(problem.M))
     root = root_bound(ONE * max(len(B), 1), UP)
-    return scaled_sigma**2 / (3 * tau * n * omega**2 * root * pi_B(problem, B) * scale)
+    gap = scaled_sigma**2 / (3 * tau * n * omega**2 * root * pi_B(problem, B) * scale)
+    # B is read from x > s in the problem's own units, which scaling does not leave alone.
+    return min(gap, partition_gap(problem, scaled_sigma / scale, tau) / 3)

@@ -6,6 +6,8 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
+from gmpy2 import mpq
+
 from exactipm.clock import Clock
 from exactipm.errors import InputError, NoVerdictError
 from exactipm.fields.base import Field
@@ -112,9 +114,9 @@ def _settings(
     method = method_named(name)
     parameters = read_parameters(method, given)
     eps, zeta = parameters.pop("eps", None), parameters.pop("zeta", None)
-    if max_iterations is None:
-        max_iterations = method.default_iterations
-    if not isinstance(max_iterations, Integral) or max_iterations < 0:
+    if max_iterations is not None and not (
+        isinstance(max_iterations, Integral) and max_iterations >= 0
+    ):
         raise InputError(f"max_iterations must be a whole number, not {max_iterations!r}")
     settings = Settings(
         method=method,
@@ -137,7 +139,7 @@ def _report(
     partners = source.rows if isinstance(source, LCP | SelfDualProblem) else source.variables
     zeta = {"zeta": current.formulation.zeta} if current.formulation.zeta else {}
     parameters = {
-        name: to_fraction(value) if isinstance(value, Rational) else str(value)
+        name: to_fraction(value) if isinstance(value, mpq) else str(value)
         for name, value in {"eps": current.eps, **method.parameters, **zeta}.items()
     }
     return Run(
@@ -154,7 +156,7 @@ def _report(
         gap=to_fraction(current.field.exact(recording.last.gap)),
         bound=method.iteration_bound(current.eps),
         monitored=current.monitor is not None,
-        violation=current.monitor and current.monitor.violation,
+        violation=current.monitor.violation if current.monitor else None,
         notes=tuple(session.notes),
         extra_steps=sum(max(each.steps, 0) for each in session.passes) - recording.steps,
         result=result,

@@ -1,10 +1,15 @@
 """Which problem a method iterates on, given the model."""
 
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 
+import numpy as np
+
+from exactipm.certificates.claims import Convexity
 from exactipm.clock import Clock
 from exactipm.errors import InputError
+from exactipm.fields.floating import Float64
+from exactipm.linalg.dense import dense
 from exactipm.methods.base import Method, Shape
 from exactipm.problems import LCP, GravityProblem, KarmarkarProblem, Model, Problem, SelfDualProblem
 from exactipm.problems.conversions import as_program
@@ -29,6 +34,7 @@ from exactipm.solver.runs.targets import LCPTarget, ProgramTarget, Target
 from exactipm.solver.runs.weighted import WeightedTarget
 
 LARGEST_ORDER = 3000  # variables and rows together; the steps use dense matrices
+_PROVED_AT_ONCE = 40  # variables
 _LINEAR = (Shape.SKEW, Shape.GRAVITY, Shape.KARMARKAR)
 
 
@@ -37,10 +43,14 @@ class Chooser:
         self.method, self.model, self.clock = method, model, clock
         self.source = model if isinstance(model, SelfDualProblem) else solvable(model)
         self._require_suitable()
+        self.convexity = cache(self._prove_convex)
+        small = len(self.source.variables) <= _PROVED_AT_ONCE
+        if method.shape is not Shape.ENGINE and (small or not _looks_convex(self.source)):
+            self.convexity()  # the engine's pipeline finds its own proof
+
+    def _prove_convex(self) -> Convexity | None:
         source = self.source
-        self.convexity = (
-            None if isinstance(source, SelfDualProblem) else prove_convex(source, clock)
-        )
+        return None if isinstance(source, SelfDualProblem) else prove_convex(source, self.clock)
 
     def _require_suitable(self) -> None:
         source, name, shape = self.source, self.method.name, self.method.shape
@@ -153,3 +163,16 @@ def _size(target: Target) -> Rational:
     """A first guess at a bound on a solution's coordinates."""
     system = target.system
     return ONE * (2 * max(map(abs, system.q + (system.w or ())), default=0) // 1 + 2)
+
+
+def _looks_convex(source: Problem | LCP | SelfDualProblem) -> bool:
+    """A run claims nothing, so a large model's proof of convexity can wait for a verdict."""
+    if isinstance(source, SelfDualProblem):
+        return True
+    form, sign = (source.M, 1) if isinstance(source, LCP) else (source.Q, source.sign)
+    if form is None:
+        return True
+    with suppress(OverflowError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        array = dense(Float64(), form) * sign
+        return bool(np.linalg.eigvalsh(array + array.T)[0] >= -1e-10 * abs(array).max())
+    return False

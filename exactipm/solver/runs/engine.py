@@ -20,6 +20,7 @@ from exactipm.problems import LCP, Problem
 from exactipm.problems.embedding import slack
 from exactipm.rationals import ZERO
 from exactipm.rounding.indicators import Reading
+from exactipm.solver.convexity import prove_convex
 from exactipm.solver.lcp import over_feasible_set
 from exactipm.solver.pipeline import Pipeline
 from exactipm.solver.result import Result
@@ -41,6 +42,7 @@ class Presolved(Formulation):
     def __init__(self, source: Problem | LCP, clock: Clock) -> None:
         self.source, self.clock, self.problem = source, clock, self
         if isinstance(source, LCP):  # x's is convex, and its least value is 0
+            prove_convex(source, clock)  # refuses in the LCP's own terms
             source = over_feasible_set(source, source.q, source.M + source.M.T)
         self._pipeline = Pipeline(source, clock)
         self._settled = self._pipeline.settled_by_presolve()
@@ -49,6 +51,7 @@ class Presolved(Formulation):
     def in_model(self, point: Iterate) -> tuple[Numbers, Numbers]:
         assert isinstance(point, EngineIterate)
         program, reading = self._pipeline.problem, point.reading
+        y: Numbers
         if reading is None:
             claim = self._settled and self._settled.certificate
             x = getattr(claim, "x", (ZERO,) * len(program.c))

@@ -5,6 +5,7 @@ Iterates arrive here with exact numbers.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from itertools import compress, product
 from types import MappingProxyType
 from typing import Any
 
@@ -16,6 +17,8 @@ from exactipm.problems.conversions import gravity_form, karmarkar_form
 from exactipm.problems.embedding import augment, embed, homogenize, slack
 from exactipm.rationals import ONE, ZERO, Rational, Vector
 from exactipm.solver.runs.targets import Finding, Numbers, ProgramTarget, Target, roundings
+
+_DOUBTFUL = 4
 
 
 class Formulation(ABC):
@@ -110,7 +113,9 @@ class Embedded(Formulation):
         return [value / xi for value in u[:-1]], [value / xi for value in v[:-1]]
 
     def round(self, point: Iterate) -> Finding | None:
-        u, v = self.pair(point)
+        return self._round(*self.pair(point))
+
+    def _round(self, u: Numbers, v: Numbers) -> Finding | None:
         if u[-1] > v[-1]:
             return self.target.round(*self._divided(u, v))
         solutions = roundings(Complementarity(self.model.M, self.model.q), u, v)
@@ -145,6 +150,19 @@ class EmbeddedGravity(Embedded):
     def pair(self, point: Iterate) -> tuple[Numbers, Numbers]:
         values = [weight * scale for weight, scale in zip(point.x, self._scales)]
         return values[: self._order], values[self._order : -1]
+
+    def round(self, point: Iterate) -> Finding | None:
+        """The iterates stay rough, so the pairs that they decide least are tried both ways."""
+        u, v = self.pair(point)
+        doubtful = sorted(range(self._order), key=lambda i: abs(u[i] - v[i]))[:_DOUBTFUL]
+        for flips in product((False, True), repeat=len(doubtful)):
+            trial = list(u), list(v)
+            for i in compress(doubtful, flips):
+                size = max(u[i], v[i], point.gap)
+                trial[0][i], trial[1][i] = (ZERO, size) if u[i] > v[i] else (size, ZERO)
+            if finding := self._round(*trial):
+                return finding
+        return None
 
 
 class DirectKarmarkar(Formulation):

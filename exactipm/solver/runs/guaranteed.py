@@ -26,7 +26,7 @@ from exactipm.solver.runs.formulations import Direct, Embedded
 from exactipm.solver.runs.outcome import Guarantee, Stop
 from exactipm.solver.runs.passes import Settings
 from exactipm.solver.runs.session import Session
-from exactipm.solver.runs.targets import Finding, Numbers, crossed_bounds
+from exactipm.solver.runs.targets import Finding, Numbers
 
 
 class GuaranteedRoute:
@@ -49,14 +49,12 @@ class GuaranteedRoute:
     def follow(self) -> Result | None:
         current, session = self.current, self.session
         current.record(self._probe)
-        if crossed := crossed_bounds(session.chooser.source):
-            return Result(crossed, session.settings.clock)
         if current.stop is not Stop.CONVERGED:
             session.notes.append(current.cause)
             return None
         assert current.recording.last is not None
         solution = self._rounded(current.recording.last.exact(current.field), cramer)
-        finding = solution and self._conclude(solution)
+        finding = self._conclude(solution) if solution else None
         if not finding:
             session.notes.append("the last iterate did not round; a rational field is needed")
             return None

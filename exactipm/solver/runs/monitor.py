@@ -21,7 +21,7 @@ class Monitor:
     def observe(self, k: int, iterate: Iterate) -> None:
         if self.violation is None:
             old, self._last = self._last, iterate.exact(self._method.field)
-            self.violation = old and self._first_violation(k, old, self._last)
+            self.violation = self._first_violation(k, old, self._last) if old else None
 
     def step_failed(self, k: int) -> None:
         self.violation = self.violation or Violation(k, "the step's feasibility", None, None)

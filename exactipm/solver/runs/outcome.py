@@ -1,7 +1,7 @@
 """A finished run. Why it stopped is kept apart from what it proved."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
@@ -51,7 +51,7 @@ class PathPoint(NamedTuple):
     point: tuple[Fraction, ...]  # the same in the model's variables
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Run:
     """`x` and `s` are the last iterate in the model's variables; only `result` is proved."""
 
@@ -73,8 +73,8 @@ class Run:
     extra_steps: int  # outside the trace: in earlier tries, and to finish the rounding
     result: Result | None
     guarantee: Guarantee | None
-    _trace: Callable[[], Trace] = field(compare=False)
-    _path: Callable[[], list[PathPoint]] = field(compare=False)
+    _trace: Callable[[], Trace]
+    _path: Callable[[], list[PathPoint]]
 
     @cached_property
     def trace(self) -> Trace:

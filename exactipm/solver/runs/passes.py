@@ -16,6 +16,7 @@ from exactipm.solver.runs.outcome import Stop
 from exactipm.solver.runs.recording import Recording
 from exactipm.solver.runs.targets import Finding
 
+_MOST_ITERATIONS = 1_000_000
 _FALL = 4  # of the error, between two tries at rounding
 
 
@@ -24,7 +25,7 @@ class Settings:
     method: type[Method]
     parameters: Mapping[str, Any]  # without eps and zeta
     eps: Rational | None
-    max_iterations: int
+    max_iterations: int | None
     monitor: bool
     clock: Clock
 
@@ -54,7 +55,9 @@ class Pass:
         self._iterates = self._advance()
 
     def aim_at(self, eps: Rational) -> None:
-        self.eps = eps
+        self.eps, limit = eps, self.settings.max_iterations
+        promised = min(self.method.iteration_bound(eps) or 0, _MOST_ITERATIONS)
+        self._limit = max(self.method.default_iterations, promised) if limit is None else limit
         self.monitor = Monitor(self.method, eps) if self.settings.monitor else None
 
     def _advance(self) -> Iterator[Iterate]:
@@ -67,7 +70,7 @@ class Pass:
                 if clock.progress:
                     clock.report(f"{field.name}: step {self.steps}, gap {decimal_text(gap, 2)}")
                 yield point
-                if self.steps >= self.settings.max_iterations:
+                if self.steps >= self._limit:
                     self.end = Stop.ITERATION_LIMIT
                     self.cause = f"the limit of {self.steps} iterations was reached"
                     return
@@ -127,17 +130,18 @@ class Pass:
         self.round_last()
 
     def _schedule(self) -> Callable[[Iterate], bool]:
-        """True whenever the error has fallen by `_FALL`, or the steps have grown by a quarter."""
-        next_error, next_step = None, 0
+        """True when the error fell by `_FALL`, later by more, or the steps grew by a quarter."""
+        next_error, next_step, tries = None, 0, 0
 
         def due(point: Iterate) -> bool:
-            nonlocal next_error, next_step
+            nonlocal next_error, next_step, tries
             if point.error is None:
                 return False
             error = self.field.exact(point.error)
             if self.steps < next_step and error > next_error:
                 return False
-            next_error, next_step = error / _FALL, self.steps * 5 // 4 + 8
+            tries += 1
+            next_error, next_step = error / _FALL ** (1 + tries**2 // 100), self.steps * 5 // 4 + 8
             return True
 
         return due

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from exactipm.errors import InputError
 from exactipm.fields.rational import ShortRationals
 from exactipm.linalg.dense import dense, project
@@ -81,18 +79,16 @@ def is_centred(problem: Complementarity) -> bool:
 
 
 def primal_dual_start(form: Form, equations: Sequence[int], x0: Vector) -> Vector:
-    """(x, y) for a strictly feasible point, with the y that brings xs nearest to a multiple of e."""
-    x = lifted(form, x0)
-    field, A = ShortRationals(64), form.A.select(equations, range(len(x)))
-    gradient = field.array(slack(form.Q, form.c, x))
-    B, g = dense(field, A) * field.array(x), gradient * field.array(x)
-    try:
-        y = project(field, np.vstack((B, field.array([1] * len(x)))), g)[0][:-1]
-    except ZeroDivisionError:  # y can give xs any mean, and a large one centres it
-        spread = abs(project(field, B, g)[1]).sum()
-        y = project(field, B, g - max(ONE, 8 * spread))[0]
-    if min(slack(-A.T, list(gradient), list(y))) <= 0:
-        raise NotInteriorError(
-            "the multipliers that centre it best leave a dual slack at or below 0"
-        )
-    return (*x, *y)
+    """(x, y) for a strictly feasible point, with a y that centres it by least squares."""
+    field, lifted_x = ShortRationals(64), lifted(form, x0)  # the field's solves are exact
+    x, A = field.array(lifted_x), form.A.select(equations, range(len(lifted_x)))
+    B, g = dense(field, A) * x, field.array(slack(form.Q, form.c, lifted_x)) * x
+    (y, p), (y_e, p_e) = project(field, B, g), project(field, B, field.array([1] * len(x)))
+    # The multipliers y - mu y_e give xs = mu e + (p - mu p_e). Try the mu that leaves the least
+    # remainder, and a large one, which suits a point near the analytic centre.
+    best_fit = p @ p_e / (p_e @ p_e) if p_e.any() else ZERO
+    products = {mu: p + (1 - p_e) * mu for mu in (best_fit, max(ONE, 8 * abs(p).sum()))}
+    centrality = {mu: xs.max() / xs.min() for mu, xs in products.items() if xs.min() > 0}
+    if not centrality:
+        raise NotInteriorError("no multipliers were found that make every dual slack positive")
+    return (*x, *(y - y_e * min(centrality, key=centrality.__getitem__)))

@@ -1,7 +1,7 @@
 """A model as an exact complementarity problem, and the claims that its solutions make."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import mul
@@ -30,6 +30,7 @@ from exactipm.solver.candidates import primitive
 from exactipm.solver.result import Result
 
 Numbers: TypeAlias = Sequence[Rational]
+Witness: TypeAlias = Callable[[], Convexity | None]  # found only when a claim needs it
 
 
 class Ray(NamedTuple):
@@ -45,14 +46,17 @@ def inner(u: Numbers, v: Numbers) -> Rational:
     return sum(map(mul, u, v), ZERO)
 
 
-def crossed_bounds(model: Problem | LCP | SelfDualProblem) -> Crossed | None:
-    """Crossed bounds have no Farkas multipliers, so no iterate could round to a proof of them."""
-    if isinstance(model, Problem):
-        lower, upper = model.lower + model.row_lower, model.upper + model.row_upper
-        for name, low, high in zip(model.variables + model.rows, lower, upper):
-            if low is not None and high is not None and low > high:
-                return Crossed(model, name)
-    return None
+def _crossed(problem: Problem) -> Crossed | None:
+    """The multipliers of crossed bounds cancel, so the contradiction is stated by name."""
+    items = zip(
+        problem.variables + problem.rows,
+        problem.lower + problem.row_lower,
+        problem.upper + problem.row_upper,
+    )
+    names = (
+        name for name, low, high in items if low is not None and high is not None and low > high
+    )
+    return next((Crossed(problem, name) for name in names), None)
 
 
 class Target(ABC):
@@ -60,7 +64,7 @@ class Target(ABC):
 
     system: Complementarity
 
-    def __init__(self, convexity: Convexity | None, clock: Clock) -> None:
+    def __init__(self, convexity: Witness, clock: Clock) -> None:
         self.convexity, self.clock = convexity, clock
 
     @abstractmethod
@@ -88,7 +92,7 @@ class Target(ABC):
         objective = problem.constant + inner(problem.c, x)
         if problem.Q:
             objective += inner(problem.Q.dot(x), x) / 2
-        claim = Optimal(problem, objective, x, y, convexity=self.convexity)
+        claim = Optimal(problem, objective, x, y, convexity=self.convexity())
         partition = Partition(
             tuple(map(_place, x, problem.lower, problem.upper)),
             tuple(map(_place, problem.A.dot(x), problem.row_lower, problem.row_upper)),
@@ -103,9 +107,7 @@ def _place(value: Rational, lower: Rational | None, upper: Rational | None) -> P
 
 
 class LCPTarget(Target):
-    def __init__(
-        self, model: LCP | SelfDualProblem, convexity: Convexity | None, clock: Clock
-    ) -> None:
+    def __init__(self, model: LCP | SelfDualProblem, convexity: Witness, clock: Clock) -> None:
         super().__init__(convexity, clock)
         self.model = model
         self.system = Complementarity(model.M, model.q, w=getattr(model, "w", None))
@@ -127,7 +129,7 @@ class LCPTarget(Target):
 class ProgramTarget(Target):
     """The optimality conditions of a form: in (y, x) if it is symmetric, in (x, y) if standard."""
 
-    def __init__(self, form: Form, convexity: Convexity | None, clock: Clock) -> None:
+    def __init__(self, form: Form, convexity: Witness, clock: Clock) -> None:
         super().__init__(convexity, clock)
         self.form, (m, n) = form, form.A.shape
         if form.equalities:
@@ -159,7 +161,8 @@ class ProgramTarget(Target):
     def refuted(self, u: Vector) -> Finding | None:
         form, x, y = self.form, u[self._x], u[self._y]
         if inner(form.b, y) > 0:
-            return self.checked(Infeasible(form.problem, primitive(form.rows.dot(y))))
+            farkas = Infeasible(form.problem, primitive(form.rows.dot(y)))
+            return self.checked(_crossed(form.problem) or farkas)
         return Ray(primitive(form.columns.dot(x))) if inner(form.c, x) < 0 else None
 
 

@@ -1,4 +1,4 @@
-"""Rounding for a weighted LCP, whose solution is enclosed in a box unless it is a short rational."""
+"""Rounding for a weighted LCP, whose solution is enclosed unless it is a short rational."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -32,6 +32,6 @@ class WeightedTarget(LCPTarget):
                     problem, face, z, radius, freedom=freedom, field=field, clock=self.clock
                 )
                 if isinstance(claim, Enclosed):
-                    claim = replace(claim, convexity=self.convexity)
+                    claim = replace(claim, convexity=self.convexity())
                 return self.checked(claim)
         return None

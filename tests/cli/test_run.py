@@ -1,0 +1,82 @@
+import json
+from fractions import Fraction
+
+import pytest
+
+import exactipm as ex
+from exactipm.cli.main import main
+
+
+@pytest.fixture
+def command(root, capsys, monkeypatch):
+    monkeypatch.chdir(root)
+
+    def call(line, *more):
+        code = main(["run", *line.split(), *map(str, more)])
+        return code, capsys.readouterr().out
+
+    return call
+
+
+def test_json_has_the_iterate_to_the_fields_digits(command):
+    line = "dikin examples/self_dual.json --field mpfr:200 --set tau=2 --set eps=0.01 --json"
+    code, out = command(line)
+    document = json.loads(out)
+    assert (code, document["iterations"], document["stop"]) == (0, 59, "converged")
+    assert "status" not in document
+    x, s = ([Fraction(text) for text in document[key]] for key in "xs")
+    assert abs(s[0] - (x[2] - x[3] + x[4])) < 1e-55
+
+
+def test_round_adds_what_solve_gives(command, tmp_path):
+    files = "--certificate", tmp_path / "proof.json", "--trace", tmp_path / "trace.json"
+    code, out = command("karmarkar examples/diet.lp --round --monitor --json", *files)
+    document, expected = json.loads(out), ex.solve("examples/diet.lp")
+    assert (code, document["status"], document["violation"]) == (0, "optimal", None)
+    assert Fraction(document["objective"]) == expected.objective
+    assert isinstance(document["x"], list) and document["solution"]["x"]["spinach"] == "1/2"
+    assert ex.verify(tmp_path / "proof.json", "examples/diet.lp").objective == expected.objective
+    assert json.loads((tmp_path / "trace.json").read_text())["method"] == "karmarkar"
+
+
+def test_a_stop_exits_with_3_and_still_shows_the_iterate(command):
+    code, out = command("dikin examples/self_dual.json --field rational --max-bits 2000 --json")
+    document = json.loads(out)
+    assert (code, document["status"], document["stop"]) == (3, "stopped", "size-limit")
+    assert "limit of 2000" in document["error"] and "/" in document["x"][0]
+
+
+def test_the_text_keeps_the_stop_apart_from_the_proof(command):
+    code, out = command("full-newton examples/self_dual.json --set theta=0.6 --monitor")
+    assert code == 0 and "neighbourhood fails at step 1" in out and "proves nothing" in out
+    code, out = command("full-newton examples/self_dual.json --guaranteed")
+    assert code == 0 and "rational:64" in out and "prescribed at gap" in out and "optimal" in out
+
+
+def test_a_violation_and_a_guarantee_in_json(command):
+    line = "full-newton examples/self_dual.json --guaranteed --monitor --set theta=0.6 --json"
+    document = json.loads(command(line)[1])
+    assert document["violation"]["claim"] == "neighbourhood"
+    assert float(document["violation"]["value"]) > float(document["violation"]["bound"])
+    assert float(document["guarantee"]["prescribed_gap"]) < 1e-7
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--set eps",
+        "--set eps=1 --set eps=2",
+        "--set eps=1+1",
+        "--set field=rational",
+        "--set phi=print(1)",
+        "--field mpfr",
+        "--max-bits 9",
+        "--max-iterations -1",
+        "--certificate proof.json",
+        "--trace examples/self_dual.json",
+        "--trace no/such/folder.csv",
+    ],
+)
+def test_bad_options_exit_with_2(command, options):
+    code, out = command(f"full-newton examples/self_dual.json {options} --json")
+    assert (code, json.loads(out)["status"]) == (2, "bad-input")
