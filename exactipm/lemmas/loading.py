@@ -18,7 +18,19 @@ from exactipm.lemmas.search import describe
 from exactipm.lemmas.statement import Lemma
 from exactipm.rationals import clip
 
-_MODULES = (*(f"chapter{k}" for k in range(1, 7)), "papp", "darvay_lp", "darvay_qp", "weighted_lcp")
+_MODULES = (
+    "chapter1",
+    "chapter2",
+    "chapter3",
+    "chapter3_runs",
+    "chapter4",
+    "chapter5",
+    "chapter6",
+    "papp",
+    "darvay_lp",
+    "darvay_qp",
+    "weighted_lcp",
+)
 
 
 def _lemmas_in(namespace: Mapping[str, Any]) -> list[Lemma]:

@@ -17,6 +17,7 @@ from exactipm.lemmas.evaluation import Evaluation, evaluate
 from exactipm.lemmas.instances import exact_input
 from exactipm.lemmas.proving import Proof
 from exactipm.lemmas.report import Outcome, Report
+from exactipm.lemmas.shipping import pack
 from exactipm.rationals import clip
 
 Strategy = st.SearchStrategy[Any]
@@ -133,11 +134,8 @@ class Lemma:
             raise AssertionError(report)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Plain pickle cannot take strategies, or a function whose name now means this lemma."""
-        import cloudpickle
-
         members = {member.name: getattr(self, member.name) for member in fields(self)}
-        return _restore, (cloudpickle.dumps(members),)
+        return _restore, (pack(members),)
 
     def __repr__(self) -> str:
         return f"<Lemma {self.id}: {self.statement}>"

@@ -1,3 +1,4 @@
+import pickle
 import runpy
 from dataclasses import replace
 from itertools import islice
@@ -44,7 +45,8 @@ def test_the_false_statements():
 
 @pytest.mark.parametrize("entry", catalogue(), ids=by_id)
 def test_a_quick_pass_gives_the_expected_outcome(entry):
-    report = entry.check(examples=12, seed=5)
+    """On a copy, as a worker would get it."""
+    report = pickle.loads(pickle.dumps(entry)).check(examples=12, seed=5)
     assert report.ok, report
 
 

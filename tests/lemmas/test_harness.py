@@ -1,4 +1,5 @@
 import os
+import pickle
 import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
@@ -96,12 +97,12 @@ def test_steering_finds_what_chance_would_not_and_the_result_is_shrunk():
 def test_too_few_instances_are_a_failure():
     @lemma({"a": st.integers(0, 10**6)})
     def rare(a):
-        suppose("a multiple of 97", a % 97 == 0)
+        suppose("a multiple of 9973", a % 9973 == 0)
         return True
 
     report = rare.check(examples=20)
     assert report.outcome == "inconclusive" and not report.ok
-    assert "a multiple of 97" in report.reason and report.met < 5 < report.tried
+    assert "a multiple of 9973" in report.reason and report.met < 5 < report.tried
     assert lemma(PAIR)(lambda a: None).check(examples=5).outcome == "inconclusive"
     assert lemma({"a": st.nothing()})(lambda a: True).check(examples=5).outcome == "inconclusive"
 
@@ -207,6 +208,28 @@ def test_reports_do_not_depend_on_the_workers(dask_address):  # noqa: F811
     for executor in (ThreadPoolExecutor(3), ProcessPoolExecutor(1, get_context("spawn"))):
         with executor:
             assert check(lemmas, examples=20, seed=3, executor=executor) == expected
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        st.integers() | st.fractions(),
+        st.floats(0, 1).filter(bool),
+        st.decimals(0, 9, places=2),
+        st.lists(st.sampled_from([1, 2, 3]), unique=True),
+        st.deferred(lambda: st.integers(1, 4).flatmap(some.skew_matrices)),
+        st.shared(st.permutations([1, 2, 3, 4])),
+        some.planted_lps(n=1, m=0),
+    ],
+    ids=range(7),
+)
+def test_a_lemma_pickles_before_and_after_use(strategy):
+    anything = lemma({"a": strategy})(lambda a: True)
+    before = pickle.dumps(anything)
+    report = anything.check(examples=6)
+    assert report.ok
+    for copy in (before, pickle.dumps(anything)):
+        assert pickle.loads(copy).check(examples=6) == report
 
 
 def test_a_dying_worker_loses_one_lemma_only():

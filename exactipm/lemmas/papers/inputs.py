@@ -67,3 +67,4 @@ def _with_gap_n(p: Inputs) -> Inputs:
 
 
 GAP_N_STARTS = some.self_dual_points((1, 3), tau=st.sampled_from([1, 2, "3/2"])).map(_with_gap_n)
+TAUS = st.sampled_from([2, 3, "3/2", "101/100", 10, 100])
