@@ -3,7 +3,6 @@
 import difflib
 import runpy
 import sys
-import traceback
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -81,11 +80,7 @@ def _run_file(file: Path, path: PathLike) -> list[Lemma]:
     try:
         namespace = runpy.run_path(str(file))
     except (Exception, SystemExit) as error:
-        lines = [
-            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(file)
-        ]
-        place = f", line {lines[-1]}" if lines else ""
-        raise InputError(f"{path}{place}: {describe(error)}") from None
+        raise InputError(f"{path}: {describe(error, str(file))}") from None
     lemmas = _lemmas_in(namespace)
     if not lemmas:
         raise InputError(f"{path}: it defines no lemma")

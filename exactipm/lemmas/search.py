@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from math import ceil
+from traceback import extract_tb
 from typing import TYPE_CHECKING, Any
 from unittest.mock import patch
 
@@ -68,8 +69,10 @@ def size(counterexample: Counterexample) -> int:
     return len(str(counterexample.as_json()["instance"]))
 
 
-def describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
+def describe(error: BaseException, file: str = "") -> str:
+    """The error, after the last line of `file` that it passed through."""
+    lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == file]
+    return "".join(f"line {n}: " for n in lines[-1:]) + f"{type(error).__name__}: {error}"
 
 
 class _Examiner:
@@ -101,10 +104,11 @@ class _Examiner:
         found = self.found
         try:
             result = self.lemma.evaluate(**instance)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             if found.counterexample:
                 return Evaluation("unmet")
-            found.error = f"{describe(error)}; at {instance_words(instance)}"
+            cause = describe(error, self.lemma.body.__code__.co_filename)
+            found.error = f"{cause}; at {instance_words(instance)}"
             raise _Finished from None
         found.hypotheses.update(result.hypotheses)
         if not found.counterexample:

@@ -31,9 +31,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             and (value.__module__ or "sys") not in sys.modules
         ):
             # Hypothesis's compiled functions name a module that cannot be imported.
+            function = value.__name__
             for name, module in list(sys.modules.items()):
-                if name.startswith("hypothesis.") and vars(module).get(value.__name__) is value:
-                    return resolve_name, (f"{name}:{value.__name__}",)
+                if name.startswith("hypothesis.") and vars(module).get(function) is value:
+                    return resolve_name, (f"{name}:{function}",)
         return super().reducer_override(value)
 
 

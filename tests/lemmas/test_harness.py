@@ -121,7 +121,7 @@ def test_undecided_instances_do_not_pass():
 def test_errors_are_reported_with_their_place():
     report = lemma(PAIR)(lambda a: le(1 / a, 10**9)).check()
     assert report.outcome == "error" and "ZeroDivisionError" in report.reason
-    assert report.reason.endswith("at a = 0")
+    assert report.reason.startswith("line ") and report.reason.endswith("at a = 0")
     assert "drawing" in lemma({"a": some.rationals(1, 0)})(lambda a: True).check().reason
     assert "'non-negative'" in means.variant(drop="non-negative").check(examples=5).reason
 
