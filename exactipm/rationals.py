@@ -17,6 +17,7 @@ Vector: TypeAlias = tuple[Rational, ...]
 
 ZERO = mpq(0)
 ONE = mpq(1)
+_UNIT = mpz(1)
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 
@@ -99,8 +100,10 @@ def to_fraction(value: Rational) -> Fraction:
 def over_one_denominator(values: Sequence[Rational]) -> tuple[list[Integer], Integer]:
     """Return integers and their least common denominator; sums of them then need no gcd."""
     denominators = [value.denominator for value in values]
+    if denominators.count(_UNIT) == len(denominators):
+        return [value.numerator for value in values], _UNIT
     distinct = set(denominators)
-    common = mpz(1)
+    common = _UNIT
     for denominator in distinct:
         if common % denominator:
             common = lcm(common, denominator)

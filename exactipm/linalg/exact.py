@@ -36,7 +36,7 @@ class SquareSystem:
         self._last = [(i, j) for j, i in _singletons(A.T, A, open_columns, open_rows)][::-1]
         self._rows, self._columns = sorted(open_rows), sorted(open_columns)
         kernel = A.select(self._rows, self._columns) if self._first or self._last else A
-        cleared = [over_one_denominator(values) for values in kernel.values]
+        cleared = kernel.cleared
         self._multipliers = [denominator for _, denominator in cleared]
         self._kernel = Matrix(kernel.width, kernel.indices, tuple(tuple(v) for v, _ in cleared))
 

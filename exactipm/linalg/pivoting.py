@@ -14,7 +14,6 @@ from gmpy2 import invert, next_prime
 from exactipm.clock import Clock
 from exactipm.linalg.magnitudes import Entries, Floats, Indices
 from exactipm.problems import Matrix
-from exactipm.rationals import over_one_denominator
 
 _THRESHOLD = 0.05  # the least size of a pivot, relative to its row
 _DENSE_ADVANTAGE = 150  # dense updates that cost as much as one sparse update
@@ -32,8 +31,8 @@ def choose_pivots(
     entries = Entries.of(A)
     sizes = iter(entries.scaled(entries.row_shifts(weights), weights).tolist())
     state = _Elimination(A.width, prime)
-    for columns, values in zip(A.indices, A.values):
-        residues = [int(value % prime) for value in over_one_denominator(values)[0]]
+    for columns, (integers, _) in zip(A.indices, A.cleared):
+        residues = [int(value % prime) for value in integers]
         state.add_row(dict(zip(columns, residues)), dict(zip(columns, islice(sizes, len(columns)))))
     state.run_sparse(clock)
     state.run_dense()

@@ -48,6 +48,11 @@ class BoxedProblem:
         A = Matrix(width, tuple(indices), tuple(values))
         return BoxedProblem(A, tuple(b), c, Q, tuple(lower), tuple(upper))
 
+    def extended(self, x: Sequence[Rational]) -> list[Rational]:
+        """A point of the problem that this was made of, with its rows' activities."""
+        used = self.A.times([*x, *[ZERO] * (self.A.width - len(x))])
+        return [*x, *(used[i] - self.b[i] for (i,) in self.A.T.indices[len(x) :])]
+
     @cached_property
     def with_lower(self) -> list[int]:
         return [j for j, bound in enumerate(self.lower) if bound is not None]
@@ -59,6 +64,10 @@ class BoxedProblem:
     @cached_property
     def side_variables(self) -> list[int]:
         return self.with_lower + self.with_upper
+
+    @cached_property
+    def side_signs(self) -> list[int]:
+        return [1] * len(self.with_lower) + [-1] * len(self.with_upper)
 
     @cached_property
     def side_bounds(self) -> Sequence[Rational]:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import mul
+from operator import lt, mul
 
-from exactipm.rationals import ZERO, Rational, Vector, over_one_denominator
+from gmpy2 import mpq
+
+from exactipm.rationals import ZERO, Integer, Rational, Vector, over_one_denominator
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,12 +70,17 @@ class Matrix:
     def dense(self) -> list[list[Rational]]:
         return [[row.get(j, ZERO) for j in range(self.width)] for row in self.rows()]
 
+    @cached_property
+    def cleared(self) -> list[tuple[list[Integer], Integer]]:
+        """Each row as integers over its least common denominator."""
+        return list(map(over_one_denominator, self.values))
+
     def dot(self, x: Sequence[Rational]) -> list[Rational]:
         """The product with x. For long numbers, pass integers: see `over_one_denominator`."""
         at = x.__getitem__
         return [
-            sum(map(mul, entries, map(at, columns)), ZERO)
-            for columns, entries in zip(self.indices, self.values)
+            mpq(sum(map(mul, integers, map(at, columns)))) / denominator
+            for columns, (integers, denominator) in zip(self.indices, self.cleared)
         ]
 
     def times(self, x: Sequence[Rational]) -> list[Rational]:
@@ -83,11 +90,16 @@ class Matrix:
 
     def select(self, rows: Iterable[int], columns: Sequence[int]) -> "Matrix":
         """The submatrix on these rows and columns, in the order given."""
-        place = {j: k for k, j in enumerate(columns)}
-        chosen = (zip(self.indices[i], self.values[i]) for i in rows)
-        return Matrix.from_rows(
-            ({place[j]: value for j, value in row if j in place} for row in chosen), len(columns)
-        )
+        place, indices, values = [-1] * self.width, [], []
+        for k, j in enumerate(columns):
+            place[j] = k
+        ordered = all(map(lt, columns, columns[1:]))
+        for i in rows:
+            row = [(place[j], v) for j, v in zip(self.indices[i], self.values[i]) if place[j] >= 0]
+            kept, entries = zip(*(row if ordered else sorted(row))) if row else ((), ())
+            indices.append(kept)
+            values.append(entries)
+        return Matrix(len(columns), tuple(indices), tuple(values))
 
     def above(self, other: "Matrix") -> "Matrix":
         """These rows, then the other's; the narrower matrix is padded with zeros."""

@@ -1,12 +1,14 @@
 """Linear and quadratic programs as users state them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import mul
 from typing import Literal, TypeAlias
 
 from exactipm.errors import InputError
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.validation import require_distinct, require_length, require_shape
-from exactipm.rationals import ZERO, Rational, Vector, abbreviate
+from exactipm.rationals import ZERO, Rational, Vector, abbreviate, over_one_denominator
 
 Bounds: TypeAlias = tuple[Rational | None, ...]
 
@@ -66,6 +68,13 @@ class Problem:
     def sign(self) -> int:
         """The factor that turns the objective into one to minimise."""
         return 1 if self.sense == "min" else -1
+
+    def objective_at(self, x: Sequence[Rational]) -> Rational:
+        integers, scale = over_one_denominator(x)
+        value = sum(map(mul, self.c, integers), ZERO)
+        if self.Q is not None:
+            value += sum(map(mul, self.Q.dot(integers), integers), ZERO) / (2 * scale)
+        return self.constant + value / scale
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""

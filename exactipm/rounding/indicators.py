@@ -27,16 +27,12 @@ class Reading:
         self, scaling: Scaling, problem: ScaledProblem, iterate: Iterate, *, third_set: bool = False
     ) -> None:
         self.scaling, self.problem, self.iterate = scaling, problem, iterate
-        self.field, point = problem.field, iterate.point
+        self.field = problem.field
         change = iterate.affine.p.astype(float)
         self.has_optimum = bool(change[-1] > -0.25)
         margin = 0.25 if third_set else 0
         self.tight, self.idle = change[:-1] < margin - 0.5, change[:-1] >= -margin - 0.5
-        with self.field.active():
-            residual = point.allowance[0] / (abs(point.x).max() + point.s.max())
-            if not self.has_optimum:
-                residual = min(residual, point.allowance[1] / point.z.max())
-            self.residual = self.field.exact(residual)
+        self.remaining = self.field.exact(iterate.point.remaining)
         self._doubts = np.minimum(abs(change), abs(change + 1))
         self.undecided = int((self._doubts > _CLEAR).sum())
 
@@ -45,11 +41,11 @@ class Reading:
 
     @property
     def is_clear(self) -> bool:
-        return not self.undecided and (self.has_optimum or self.residual < 1e-4)
+        return not self.undecided and (self.has_optimum or self.remaining < 1e-4)
 
     @property
     def is_late(self) -> bool:
-        return bool(self.residual < 1e-8)
+        return bool(self.remaining < 1e-8)
 
     @property
     def has_third_set(self) -> bool:
@@ -59,7 +55,7 @@ class Reading:
 
     @property
     def progress(self) -> str:
-        return f"residual {decimal_text(self.residual, 2)}, {self.undecided} bounds undecided"
+        return f"mu down to {decimal_text(self.remaining, 2)} of its start, {self.undecided} bounds undecided"
 
     @property
     def key(self) -> tuple[bool, bytes, bytes]:

@@ -24,7 +24,7 @@ class Zoom:
         for k in np.flatnonzero(guess.tight).tolist():
             j = outer.side_variables[k]
             self._x[j] = outer.side_bounds[k]
-            (lower if k < len(outer.with_lower) else upper)[j] = ZERO
+            (lower if outer.side_signs[k] > 0 else upper)[j] = ZERO
         b = tuple(side - used for side, used in zip(outer.b, outer.A.times(self._x)))
         c = tuple(cost - price for cost, price in zip(outer.c, outer.A.T.times(y)))
         self.problem = BoxedProblem(outer.A, b, c, None, tuple(lower), tuple(upper))

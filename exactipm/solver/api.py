@@ -30,6 +30,7 @@ def solve(
     problem: Source,
     *,
     vertex: bool = False,
+    width: Any = None,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
@@ -37,15 +38,17 @@ def solve(
 
     An LP's optimum is strictly complementary, or with `vertex` a vertex. Raises `NoVerdictError`
     after `time_limit` seconds, and `NotConvexError` for a model that is not convex or monotone.
-    `progress` is called with a line of text at each step.
+    `width` is that of a weighted LCP's box, as in `solve_lcp`. `progress` is called with a line of text at each step.
     """
     clock, model = Clock(time_limit, progress), solvable(problem)
     if isinstance(model, LCP):
-        from exactipm.solver.lcp import solve_complementarity
+        from exactipm.solver.lcp import DEFAULT_WIDTH, solve_complementarity
 
         if vertex:
             raise InputError("a vertex can be asked of an LP, but this model is an LCP")
-        return solve_complementarity(model, clock)
+        return solve_complementarity(model, clock, DEFAULT_WIDTH if width is None else width)
+    if width is not None:
+        raise InputError("a width can be asked of a weighted LCP, but this model's answer is exact")
     if vertex:
         from exactipm.solver.vertex import solve_vertex
 

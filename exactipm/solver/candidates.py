@@ -15,7 +15,6 @@ from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.presolve import Presolved
 from exactipm.rationals import ZERO, Rational, Vector, over_one_denominator
 from exactipm.solver.result import Result
-import os
 
 class Candidates:
     def __init__(self, presolved: Presolved, convexity: Convexity | None, clock: Clock) -> None:
@@ -29,29 +28,23 @@ class Candidates:
     def accepted(self, claim: Certificate) -> Result | None:
         try:
             return Result(claim, self.clock)
-        except CertificateError as e:
-            if os.environ.get("DEBUG"): print("REJECTED", e)
-        return None
+        except CertificateError:
+            return None
 
     def optimal(
         self, x: Sequence[Rational], y: Sequence[Rational], *, strict: bool = True
     ) -> Result | None:
-        """An LP's optimum must be strictly complementary; a QP's is said to be so if it is."""
+        """With `strict`, an LP's optimum must be strictly complementary, and a QP's is said to be
+        so if it is."""
         problem, presolved = self.problem, self.presolved
         x = presolved.restore_x(x[: len(presolved.columns)])
         y = presolved.restore_y(y, x)
-        integers, scale = over_one_denominator(x)
-        value = sum(map(mul, problem.c, integers), ZERO)
-        if problem.Q is not None:
-            value += sum(map(mul, problem.Q.dot(integers), integers), ZERO) / (2 * scale)
         signed = tuple(problem.sign * multiplier for multiplier in y)
-        objective = problem.constant + value / scale
-        claim = Optimal(problem, objective, tuple(x), signed, convexity=self.convexity)
-        if strict or problem.Q is None:
+        claim = Optimal(problem, problem.objective_at(x), tuple(x), signed, convexity=self.convexity)
+        if strict:
             try:
                 return Result(replace(claim, partition=self._partition(x, y)), self.clock)
             except CertificateError as error:
-                if os.environ.get("DEBUG"): print("REJECTED", error)
                 if not problem.Q or error.condition not in ("partition", "strict complementarity"):
                     return None
         return self.accepted(claim)

@@ -18,7 +18,7 @@ from exactipm.rounding.zoom import Zoom
 from exactipm.solver.candidates import Candidates
 from exactipm.solver.convexity import prove_convex
 from exactipm.solver.result import Result
-from exactipm.solver.search import Search, DEBUG
+from exactipm.solver.search import Hint, Search, DEBUG
 
 _MOST_ZOOMS = 3
 
@@ -52,10 +52,11 @@ class Pipeline:
             return None if self.candidates.boxed.A.width else self.candidates.optimal([], [])
 
     def run(self) -> Result:
-        if result := self.settled_by_presolve():
-            return result
+        return self.settled_by_presolve() or self.search()
+
+    def search(self, hint: Hint | None = None) -> Result:
         with self.clock.phase("search"):
-            search, stages = Search(Scaling(self.candidates.boxed), self.clock), 0
+            search, stages = Search(Scaling(self.candidates.boxed), self.clock, hint), 0
             while True:
                 results = map(self.round, search.next_stage())
                 result = next(filter(None, results), None)

@@ -1,6 +1,7 @@
 """Results. Building one runs the checker, so no verdict can leave unchecked."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, overload
@@ -9,7 +10,7 @@ from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved, Status
 from exactipm.clock import Clock
 from exactipm.problems import LCP, Problem
-from exactipm.rationals import Rational, abbreviate, to_fraction
+from exactipm.rationals import Rational, abbreviate, decimal_text, to_fraction
 from exactipm.rich_display import RichDisplay
 
 
@@ -31,7 +32,7 @@ class NamedVector(Sequence[Fraction]):
     def __getitem__(self, key: Any) -> Fraction | list[Fraction]:
         if isinstance(key, slice):
             return [to_fraction(value) for value in self._values[key]]
-        if isinstance(key, str) or getattr(key, "is_Symbol", False):
+        if isinstance(key, str) or getattr(key, "is_symbol", False):
             key = self._position[str(key)]
         return to_fraction(self._values[key])
 
@@ -52,6 +53,24 @@ class NamedVector(Sequence[Fraction]):
         return f"[{', '.join(shown)}{', ...' * (len(self) > len(shown))}]"
 
 
+@dataclass(frozen=True)
+class GuessReport:
+    """How far off the point given to `certify` was. Without an optimum, the last two are None."""
+
+    rounded: bool  # whether rounding the guess gave the answer, with no search
+    violation: Fraction  # the most by which it breaks a bound or a row
+    distance: Fraction | None  # from the exact x, in the coordinate that differs most
+    objective_error: Fraction | None  # its objective less the optimal one
+
+    def __repr__(self) -> str:
+        figures = (
+            f"{name.replace('_', ' ')} {decimal_text(value, 3)}"
+            for name, value in vars(self).items()
+            if isinstance(value, Fraction)
+        )
+        return f"<guess {'rounded' if self.rounded else 'not rounded'}: {', '.join(figures)}>"
+
+
 class Result(RichDisplay):
     """A verdict and its evidence. What does not apply to the verdict is None."""
 
@@ -61,6 +80,7 @@ class Result(RichDisplay):
             self.verified: tuple[str, ...] = check(certificate)
         self.certificate = certificate
         self.seconds: Mapping[str, float] = clock.seconds
+        self.guess: GuessReport | None = None
 
     @property
     def problem(self) -> Problem | LCP:

@@ -5,16 +5,17 @@ get more digits; when the Newton equations are solved badly, the factorisation g
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from exactipm.clock import Clock
-from exactipm.fields.base import Field
+from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import MPFR, Float64
+from exactipm.linalg.field_matrix import scaled_array
 from exactipm.linalg.kkt.condensed import condensed
 from exactipm.linalg.kkt.system import BackendFactory, BreakdownError, OverFloats
 from exactipm.methods.mehrotra.embedding import Point
@@ -24,6 +25,9 @@ from exactipm.rationals import Rational
 from exactipm.rounding.indicators import Reading
 import os,time
 DEBUG = os.environ.get("DEBUG")
+
+Hint: TypeAlias = tuple[Sequence[Rational], Sequence[Rational]]  # an x and a y to start near
+
 _FLOAT64_SPREAD = 150  # bits; squares of such numbers, over a small mu, still fit
 _CONDENSED, _PIVOTED, _PRECISE = range(3)
 _LEAST_PRECISE_BITS = 320
@@ -62,8 +66,8 @@ class _Stage(NamedTuple):
 
 
 class Search:
-    def __init__(self, scaling: Scaling, clock: Clock) -> None:
-        self.scaling, self.clock = scaling, clock
+    def __init__(self, scaling: Scaling, clock: Clock, hint: Hint | None = None) -> None:
+        self.scaling, self.clock, self._hint = scaling, clock, hint
         self._stage = _Stage(Float64.bits, _CONDENSED)
         if scaling.spread > _FLOAT64_SPREAD:
             self._stage = _Stage(_LEAST_PRECISE_BITS, _PRECISE)
@@ -96,25 +100,29 @@ class Search:
 
     def _run_stage(self) -> Iterator[Reading]:
         """Run until the arithmetic gives out, and leave the remedy as the next stage."""
-        stage, field, start = self._stage, self._stage.field, None
+        stage, field = self._stage, self._stage.field
+        start: Point | tuple[Array, Array] | None = None
         with field.active():
             problem = ScaledProblem(self.scaling, field)
             if self._trusted is not None:
                 start = self._trusted[0].converted(self._trusted[1], field)
+            elif self._hint is not None:
+                (x, y), scaling, self._hint = self._hint, self.scaling, None
+                start = scaled_array(field, x, -scaling.x_shifts), scaled_array(field, y, -scaling.y_shifts)
         self._stage, watch = stage.with_more_care(), _Watch()
         with suppress(BreakdownError):
             iterates = field.run(mehrotra(problem, stage.backend, self.clock, start))
             for number, iterate in enumerate(iterates):
-                if not np.isfinite(iterate.affine.p.astype(float)).all():
+                if not (iterate.point.remaining > 0 and np.isfinite(iterate.affine.p.astype(float)).all()):
                     return
                 reading = Reading(self.scaling, problem, iterate)
                 if DEBUG:
                     P=iterate.point
-                    print(stage, number, "mu %.1e kap %.1e step %.3f drift %.1e blur %.1e err %.1e res %.1e n %d t %.2f  @%.1f" % (P.mu, P.z[-1], iterate.step, iterate.drift, iterate.blur, iterate.solve_error, reading.residual, reading.undecided, iterate.affine.p[-1], time.process_time()),flush=True)
+                    print(stage, number, "mu %.1e kap %.1e step %.3f drift %.1e blur %.1e err %.1e res %.1e n %d t %.2f  @%.1f" % (P.mu, P.z[-1], iterate.step, iterate.drift, iterate.blur, iterate.solve_error, reading.remaining, reading.undecided, iterate.affine.p[-1], time.process_time()),flush=True)
                 self.clock.report(f"{field.name}: iteration {number}, {reading.progress}")
                 if watch.is_stuck(reading):
                     return
-                if watch.is_best and iterate.drift < 10 and iterate.blur < 1:
+                if iterate.drift < 10 and iterate.blur < 1 and iterate.step > 0.1:
                     self._trusted = iterate.point, field
                 yield reading
                 if iterate.blur > 1:
@@ -128,18 +136,14 @@ class _Watch:
     """Tells when a run has stopped making real progress."""
 
     def __init__(self) -> None:
-        self._least: Rational | None = None
-        self._idle = self._bad_steps = 0
-
-    @property
-    def is_best(self) -> bool:
-        return not self._idle
+        self._history: list[Rational] = []
+        self._bad_steps = 0
 
     def is_stuck(self, reading: Reading) -> bool:
-        iterate = reading.iterate
-        self._idle += 1
-        if self._least is None or 2 * reading.residual < self._least:
-            self._least, self._idle = reading.residual, 0
-        bad = iterate.solve_error > 100 and (iterate.step < 0.1 or self._idle > 4)
+        iterate, history = reading.iterate, self._history
+        history.append(reading.remaining)
+        bad = iterate.solve_error > 100 and iterate.step < 0.1
         self._bad_steps = self._bad_steps + 1 if bad else 0
-        return bool(self._idle > 30 or self._bad_steps > 2 or not iterate.drift < 1e4)
+        crawling = len(history) > 20 and 2 * history[-1] > history[-21]
+        too_good_to_be_true = history[-1] < history[0] * reading.field.epsilon**2
+        return bool(crawling or too_good_to_be_true or self._bad_steps > 2 or not iterate.drift < 1e4)

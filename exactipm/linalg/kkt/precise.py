@@ -39,7 +39,7 @@ class Precise:
         self._initial[np.searchsorted(self._keys, low * order + high)] = values
 
     def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
-        pivots = np.maximum(diagonal, floor / 2**20) + self._curvature * (1 + self._small)
+        pivots = np.maximum(diagonal, floor / 2 ** (self.field.bits // 4)) + self._curvature * (1 + self._small)
         spare = (self._squares @ (1 / pivots)) * self._small
         spare[spare == 0] = self.field.number(1)
         values, starts = self._initial.copy(), self._starts.tolist()

@@ -7,6 +7,7 @@ and a direction is written as d + t * point, where d leaves tau alone. Then d is
 direction, and t comes from sums of small terms, with none of the usual cancellation.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ class Point:
     s: Array
     z: Array
     allowance: Array  # the primal and the dual residual that are in step with mu
+    remaining: Scalar  # the share of the first mu that is left, had no point been divided by tau
 
     @property
     def mu(self) -> Scalar:
@@ -38,14 +40,19 @@ class Point:
         # In an LP these two shrink alike; in a QP mu may lag.
         left = max(1 - length * direction.eta, (s @ z) / (self.s @ self.z))
         x, y = self.x * own + direction.dx * length, self.y * own + direction.dy * length
-        return Point(x, y, s, z, self.allowance * left)
+        return Point(x, y, s, z, self.allowance * left, self.remaining * left)
 
     def normalised(self, field: Field) -> "Point":
-        tau = self.s[-1]
-        return Point(*(field.shorten(part / tau) for part in vars(self).values()))
+        remaining = field.shorten(np.array([self.remaining]))[0]
+        return self._mapped(lambda part: field.shorten(part / self.s[-1]), remaining)
 
     def converted(self, source: Field, target: Field) -> "Point":
-        return Point(*(target.array(map(source.exact, part)) for part in vars(self).values()))
+        remaining = target.number(source.exact(self.remaining))
+        return self._mapped(lambda part: target.array(map(source.exact, part)), remaining)
+
+    def _mapped(self, change: Callable[[Array], Array], remaining: Scalar) -> "Point":
+        x, y, s, z, allowance = map(change, (self.x, self.y, self.s, self.z, self.allowance))
+        return Point(x, y, s, z, allowance, remaining)
 
 
 class Direction(NamedTuple):
@@ -61,14 +68,12 @@ class Linearisation:
 
     def __init__(self, problem: ScaledProblem, system: NewtonSystem, point: Point) -> None:
         self.problem, self.system, self.point = problem, system, point
-        A, G, Q, x = problem.A, problem.G, problem.Q, point.x
+        A, G, x = problem.A, problem.G, point.x
         self._s, self._z = s, z = point.s[:-1], point.z[:-1]
         self._products = point.s * point.z
         self._primal = problem.b - A @ x
         self._sides = problem.h - G @ x + s
-        self._dual = problem.c - A.T @ point.y - G.T @ z
-        if Q is not None:
-            self._dual = self._dual + Q @ x
+        self._dual = problem.gradient(x) - A.T @ point.y - G.T @ z
         size = abs(x) + (abs(x).sum() / len(x) + 1)
         floor = point.mu / (100 * size * size)
         system.factor(G.T.magnitudes @ (z / s), floor, self._tolerances())

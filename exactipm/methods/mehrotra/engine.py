@@ -27,12 +27,14 @@ class Iterate:
 
 
 def mehrotra(
-    problem: ScaledProblem, backend: BackendFactory, clock: Clock, start: Point | None = None
+    problem: ScaledProblem, backend: BackendFactory, clock: Clock, start: Point | tuple[Array, Array] | None = None
 ) -> Iterator[Iterate]:
-    """Iterates without end; advance them through `problem.field.run`."""
+    """Iterates without end; advance them through `problem.field.run`. The start is a point of
+    the embedding, or any x and y."""
     field = problem.field
     system = NewtonSystem(problem.A, problem.Q, backend(problem.A, problem.Q, field, clock))
-    point, step = start or _starting_point(problem, system), field.number(1)
+    start = start or _least_squares(problem, system)
+    point, step = start if isinstance(start, Point) else _centred(problem, *start), field.number(1)
     while True:
         newton = Linearisation(problem, system, point)
         affine = newton.direction(field.number(1), -(point.s * point.z))
@@ -43,21 +45,25 @@ def mehrotra(
         point = point.moved(direction, step).normalised(field)
 
 
-def _starting_point(problem: ScaledProblem, system: NewtonSystem) -> Point:
-    """Least-squares x and y, with slacks on the central path and as large as the violations."""
-    field, G, n = problem.field, problem.G, len(problem.c)
-    ones = field.array([1] * n)
+def _least_squares(problem: ScaledProblem, system: NewtonSystem) -> tuple[Array, Array]:
+    """The x nearest to its bounds, and the y that leaves the least reduced costs."""
+    n, ones = len(problem.c), problem.field.array([1] * len(problem.c))
     system.factor(ones, ones, None)
-    nearest = G.T @ np.maximum(problem.h, 0)
-    x = field.array(map(field.exact, system.solve(np.concatenate((-nearest, problem.b)))[:n]))
-    gradient = problem.c if problem.Q is None else problem.c + problem.Q @ x
-    y = field.array(map(field.exact, system.solve(np.concatenate((gradient, problem.b * 0)))[n:]))
-    distances, costs = G @ x - problem.h, gradient - problem.A.T @ y
-    primal = max(-distances.min(initial=0), abs(x).sum() / n, field.number(1))
+    nearest = problem.G.T @ np.maximum(problem.h, 0)
+    x = system.solve(np.concatenate((-nearest, problem.b)))[:n]
+    return x, system.solve(np.concatenate((problem.gradient(x), problem.b * 0)))[n:]
+
+
+def _centred(problem: ScaledProblem, x: Array, y: Array) -> Point:
+    """With slacks that lie on the central path, and are as large as the violations."""
+    field, G, n = problem.field, problem.G, len(problem.c)
+    distances, costs = G @ x - problem.h, problem.gradient(x) - problem.A.T @ y
+    unmet = abs(problem.b - problem.A @ x).max(initial=0)
+    primal = max(-distances.min(initial=0), unmet, abs(x).sum() / n, field.number(1))
     dual = max(abs(costs).max(), field.number(1))
     s = np.maximum(distances, 0) + primal
     pairs = np.concatenate((s, field.array([1])))
-    return Point(x, y, pairs, (1 / pairs) * (primal * dual), np.array([2 * primal, 2 * dual]))
+    return Point(x, y, pairs, (1 / pairs) * (primal * dual), np.array([2 * primal, 2 * dual]), field.number(1))
 
 
 def _longest_step(direction: Direction, field: Field) -> Scalar:

@@ -72,7 +72,10 @@ class ScaledProblem:
             self.Q = FieldMatrix.scaled(field, problem.Q, scaling.Q, by_row, columns)
         self.b = scaled_array(field, problem.b, rows)
         self.c = scaled_array(field, problem.c, columns + scaling.objective)
-        signs = field.array([1] * len(problem.with_lower) + [-1] * len(problem.with_upper))
+        signs = field.array(problem.side_signs)
         self.h = signs * scaled_array(field, problem.side_bounds, -scaling.s_shifts)
         shape = len(signs), len(columns)
         self.G = FieldMatrix(shape, np.arange(len(signs)), scaling.sides, signs)
+
+    def gradient(self, x: Array) -> Array:
+        return self.c if self.Q is None else self.c + self.Q @ x
