@@ -3,6 +3,7 @@
 A singular matrix raises ZeroDivisionError.
 """
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from gmpy2 import exp2, mpq
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import MPFR, Float64, MPMath
 from exactipm.fields.rational import Rationals
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.problems import Matrix
 
 
@@ -101,18 +103,11 @@ def _from_flint(column: Any) -> Array:
     return np.fromiter((mpq(int(v.p), int(v.q)) for v in column.entries()), dtype=object)
 
 
-class Product:
-    """An exact sparse matrix, ready to multiply vectors of a field."""
+class Product(FieldMatrix):
+    """An exact sparse matrix, unscaled, ready to multiply vectors of a field."""
 
     def __init__(self, field: Field, matrix: Matrix) -> None:
-        self._zeros = field.array([0] * matrix.height)
-        self._filled = [i for i, columns in enumerate(matrix.indices) if columns]
-        self._columns = np.array([j for columns in matrix.indices for j in columns], dtype=np.intp)
-        self._values = field.array(value for row in matrix.values for value in row)
-        self._starts = np.cumsum([0] + [len(matrix.indices[i]) for i in self._filled])[:-1]
-
-    def __matmul__(self, x: Array) -> Array:
-        result = self._zeros.copy()
-        if self._filled:
-            result[self._filled] = np.add.reduceat(self._values * x[self._columns], self._starts)
-        return result
+        rows = np.repeat(np.arange(matrix.height), np.fromiter(map(len, matrix.indices), np.intp))
+        columns = np.fromiter(chain.from_iterable(matrix.indices), np.intp)
+        values = field.array(chain.from_iterable(matrix.values))
+        super().__init__(matrix.shape, rows, columns, values)

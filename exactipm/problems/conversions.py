@@ -15,6 +15,8 @@ from exactipm.problems.simplex import GravityProblem, KarmarkarProblem
 from exactipm.problems.validation import numbered
 from exactipm.rationals import ONE, ZERO, Rational, Vector
 
+__all__ = ["as_program", "gravity_form", "karmarkar_form"]
+
 
 def as_program(model: SelfDualProblem | GravityProblem | KarmarkarProblem) -> Problem:
     """The same model as an LP over x >= 0."""

@@ -8,6 +8,8 @@ from exactipm.problems.lcp import LCP, SelfDualProblem
 from exactipm.problems.matrix import Matrix
 from exactipm.rationals import ONE, ZERO, Rational
 
+__all__ = ["augment", "embed", "goldman_tucker", "homogenize", "optimality_conditions", "slack"]
+
 
 def optimality_conditions(form: Form) -> LCP:
     """The LCP in (y, x) of a symmetric form: M = [[0, A], [-A', Q]] and q = (-b, c)."""

@@ -7,6 +7,8 @@ from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem
 from exactipm.rationals import ONE, ZERO, Rational, Vector
 
+__all__ = ["Form", "standard_form", "symmetric_form"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Form:

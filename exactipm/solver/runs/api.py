@@ -135,7 +135,10 @@ def _report(
     method, recording, source = current.method, current.recording, session.chooser.source
     if recording.last is None or current.stop is None:
         raise NoVerdictError(current.cause)
-    x, s = current.formulation.in_model(recording.last.exact(current.field))
+    last = recording.last.exact(current.field)
+    x, s = current.formulation.in_model(last)
+    if not result and current.stop is Stop.CONVERGED and current.formulation.diverges(last):
+        session.notes.insert(0, "x means little: the gap is too large, or the model has no optimum")
     partners = source.rows if isinstance(source, LCP | SelfDualProblem) else source.variables
     zeta = {"zeta": current.formulation.zeta} if current.formulation.zeta else {}
     parameters = {
@@ -153,7 +156,7 @@ def _report(
         x=NamedVector(source.variables, x),
         s=NamedVector(partners, s),
         last=recording.path_point(recording.steps, recording.last),
-        gap=to_fraction(current.field.exact(recording.last.gap)),
+        gap=to_fraction(last.gap),
         bound=method.iteration_bound(current.eps),
         monitored=current.monitor is not None,
         violation=current.monitor.violation if current.monitor else None,

@@ -67,6 +67,12 @@ class Presolved(Formulation):
         gradient = slack(program.Q, program.c, x) if program.Q else program.c
         return x, slack(-program.A.T, gradient, y)
 
+    def diverges(self, point: Iterate) -> bool:
+        assert isinstance(point, EngineIterate)
+        if point.reading is None:
+            return not isinstance(self._settled and self._settled.certificate, Optimal)
+        return not point.reading.has_optimum
+
     def round(self, point: Iterate) -> Result | None:
         assert isinstance(point, EngineIterate)
         reading, result = point.reading, self._settled

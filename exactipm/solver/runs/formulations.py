@@ -38,6 +38,10 @@ class Formulation(ABC):
         """Whether the iterate shows that no solution is as small as `zeta` supposes."""
         return False
 
+    def diverges(self, point: Iterate) -> bool:
+        """Whether the iterate heads for a proof that there is no optimum, rather than for one."""
+        return False
+
 
 class Direct(Formulation):
     """The target itself, less any dependent equations."""
@@ -107,6 +111,10 @@ class Embedded(Formulation):
 
     def in_model(self, point: Iterate) -> tuple[Numbers, Numbers]:
         return self.target.in_model(*self._divided(*self.pair(point)))
+
+    def diverges(self, point: Iterate) -> bool:
+        u, v = self.pair(point)
+        return bool(u[-1] < v[-1])
 
     def _divided(self, u: Numbers, v: Numbers) -> tuple[Numbers, Numbers]:
         xi = u[-1] or ONE  # von Neumann's iterates may lie on the boundary

@@ -62,6 +62,13 @@ def test_an_infeasible_lcp_is_not_called_converged():
     assert (done.stop, done.result) == ("outgrown", None)
 
 
+@pytest.mark.parametrize("method", ["full-newton", "karmarkar", "mehrotra"])
+def test_a_run_that_heads_away_from_an_optimum_says_so(method):
+    done = run(method, ex.linprog_problem([1, 1], [[1, 2], [-1, -1]], [1, -3]))
+    assert done.result is None and "has no optimum" in done.notes[0]
+    assert not run(method, ex.linprog_problem([1, 1], [[1, 2], [-1, -1]], [9, -3])).notes
+
+
 def test_a_programs_x0_starts_the_run():
     rows = [[-1, 1], [0, 1], [1, 2], [3, 2], [1, -1]]
     program = replace(ex.linprog_problem([-1, -8], rows, [3, 5, 14, 28, 6]), x0=vector(3, "3/2"))
