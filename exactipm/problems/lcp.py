@@ -5,7 +5,15 @@ from typing import ClassVar
 
 from exactipm.errors import InputError
 from exactipm.problems.matrix import Matrix
-from exactipm.problems.validation import numbered, require_length, require_shape
+from exactipm.problems.validation import (
+    as_matrix,
+    as_vector,
+    numbered,
+    require_length,
+    require_shape,
+    store,
+    store_title_and_start,
+)
 from exactipm.rationals import Vector
 
 
@@ -17,8 +25,9 @@ class _AffineMap:
     x0: Vector | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        store(self, M=as_matrix(self.M, "M"), q=as_vector(self.q, "q"))
         require_shape("M", self.M, len(self.q), len(self.q))
-        require_length(len(self.q), x0=self.x0)
+        store_title_and_start(self, len(self.q))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -38,12 +47,13 @@ class LCP(_AffineMap):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        store(self, w=None if self.w is None else as_vector(self.w, "w"))
         require_length(len(self.q), w=self.w)
         for i, weight in enumerate(self.w or ()):
             if weight < 0:
                 raise InputError(f"w[{i}] is negative, but weights must be zero or positive")
         if not any(self.w or ()):
-            object.__setattr__(self, "w", None)
+            store(self, w=None)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,19 @@ from operator import mul
 from typing import Literal, TypeAlias
 
 from exactipm.errors import InputError
+from exactipm.problems.arrays import exact_number
 from exactipm.problems.matrix import Matrix
-from exactipm.problems.validation import require_distinct, require_length, require_shape
+from exactipm.problems.validation import (
+    as_bounds,
+    as_matrix,
+    as_names,
+    as_vector,
+    require_distinct,
+    require_length,
+    require_shape,
+    store,
+    store_title_and_start,
+)
 from exactipm.rationals import ZERO, Rational, Vector, abbreviate, over_one_denominator
 
 Bounds: TypeAlias = tuple[Rational | None, ...]
@@ -19,6 +30,7 @@ class Problem:
 
     A bound of None is infinite, and Q is None in an LP. Two problems are equal when they are the
     same mathematics in the same names and order: the title and the start `x0` do not count.
+    Fields may be given as `linprog`'s arguments are, and are stored exactly.
     """
 
     variables: tuple[str, ...]
@@ -36,19 +48,34 @@ class Problem:
     x0: Vector | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        m, n = len(self.rows), len(self.variables)
+        variables, rows = as_names(self.variables, "variables"), as_names(self.rows, "rows")
+        m, n = len(rows), len(variables)
+        store(
+            self,
+            variables=variables,
+            rows=rows,
+            c=as_vector(self.c, "c"),
+            A=as_matrix(self.A, "A", n),
+            row_lower=as_bounds(self.row_lower, -1, "row_lower"),
+            row_upper=as_bounds(self.row_upper, 1, "row_upper"),
+            lower=as_bounds(self.lower, -1, "lower"),
+            upper=as_bounds(self.upper, 1, "upper"),
+            Q=None if self.Q is None else as_matrix(self.Q, "Q", n),
+            constant=exact_number(self.constant, "constant"),
+        )
         if self.sense not in ("min", "max"):
             raise InputError(f"the sense must be 'min' or 'max', not {self.sense!r}")
         require_distinct("variable", self.variables)
         require_distinct("row", self.rows)
-        require_length(n, c=self.c, lower=self.lower, upper=self.upper, x0=self.x0)
+        require_length(n, c=self.c, lower=self.lower, upper=self.upper)
+        store_title_and_start(self, n)
         require_length(m, row_lower=self.row_lower, row_upper=self.row_upper)
         require_shape("A", self.A, m, n)
         if self.Q is not None:
             require_shape("Q", self.Q, n, n)
             self._require_symmetric(self.Q)
             if not self.Q.nonzeros:
-                object.__setattr__(self, "Q", None)
+                store(self, Q=None)
 
     def _require_symmetric(self, Q: Matrix) -> None:
         if place := Q.first_difference(Q.T):

@@ -4,7 +4,13 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from exactipm.problems.matrix import Matrix
-from exactipm.problems.validation import require_length
+from exactipm.problems.validation import (
+    as_matrix,
+    as_vector,
+    require_length,
+    store,
+    store_title_and_start,
+)
 from exactipm.rationals import Vector
 
 
@@ -18,7 +24,8 @@ class GravityProblem:
     x0: Vector | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        require_length(self.P.width, x0=self.x0)
+        store(self, P=as_matrix(self.P, "P"))
+        store_title_and_start(self, self.P.width)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,4 +39,7 @@ class KarmarkarProblem:
     x0: Vector | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        require_length(self.A.width, c=self.c, x0=self.x0)
+        c = as_vector(self.c, "c")
+        store(self, A=as_matrix(self.A, "A", len(c)), c=c)
+        require_length(self.A.width, c=c)
+        store_title_and_start(self, len(c))

@@ -1,10 +1,21 @@
-"""Checks shared by the model types."""
+"""Checks shared by the model types.
+
+The checker relies on them: a model holds only tuples, GMP rationals and well-formed matrices.
+Fields that are so already are only scanned; others are converted as `linprog`'s arguments are.
+"""
 
 from collections import Counter
-from collections.abc import Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
+from itertools import chain
+from numbers import Integral
+from operator import lt
+from types import NoneType
+from typing import Any
 
 from exactipm.errors import InputError
+from exactipm.problems.arrays import entries, exact_bound, exact_matrix, exact_number, exact_vector
 from exactipm.problems.matrix import Matrix
+from exactipm.rationals import Rational, Vector, clip
 
 
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
@@ -28,3 +39,81 @@ def require_shape(name: str, matrix: Matrix, height: int, width: int) -> None:
 def require_distinct(kind: str, names: Sequence[str]) -> None:
     if len(set(names)) != len(names):
         raise InputError(f"two {kind}s are named {Counter(names).most_common(1)[0][0]!r}")
+
+
+def store(model: object, **fields: object) -> None:
+    """Set fields of a frozen model while it is being built."""
+    for name, value in fields.items():
+        object.__setattr__(model, name, value)
+
+
+def store_title_and_start(model: Any, count: int) -> None:
+    if not isinstance(model.name, str):
+        raise InputError(f"name must be a string, not {clip(repr(model.name))}")
+    if model.x0 is not None:
+        store(model, x0=as_vector(model.x0, "x0"))
+        require_length(count, x0=model.x0)
+
+
+def _only(values: Iterable[object], *types: type) -> bool:
+    return set(map(type, values)).issubset(types)
+
+
+def as_names(names: Any, where: str) -> tuple[str, ...]:
+    if type(names) is tuple and _only(names, str):
+        return names
+    if isinstance(names, str):
+        raise InputError(f"{where} must be a list of names, not the string {clip(names)!r}")
+    names = entries(names, where)
+    for k, name in enumerate(names):
+        if not isinstance(name, str):
+            raise InputError(f"{where}[{k}] must be a string, not {clip(repr(name))}")
+    return tuple(map(str, names))
+
+
+def as_vector(values: Any, where: str) -> Vector:
+    if type(values) is tuple and _only(values, Rational):
+        return values
+    return exact_vector(values, where)
+
+
+def as_bounds(values: Any, side: int, where: str) -> tuple[Rational | None, ...]:
+    if type(values) is tuple and _only(values, Rational, NoneType):
+        return values
+    items = enumerate(entries(values, where))
+    return tuple(exact_bound(item, side, f"{where}[{k}]") for k, item in items)
+
+
+def as_matrix(values: Any, where: str, width: int | None = None) -> Matrix:
+    """`width` is asked of lists and arrays, since a list without rows has none of its own."""
+    if not isinstance(values, Matrix):
+        return exact_matrix(values, where, width=width)
+    if _is_well_formed(values):
+        return values
+    if list(map(len, values.indices)) != list(map(len, values.values)):
+        raise InputError(f"{where} does not have one value for each index")
+    rows = []
+    for i, (columns, numbers) in enumerate(zip(values.indices, values.values)):
+        row: dict[int, Rational] = {}
+        for j, number in zip(columns, numbers):
+            place = f"{where}[{i}][{j}]"
+            if not (isinstance(j, Integral) and 0 <= int(j) < values.width):
+                raise InputError(f"{place} lies outside the matrix")
+            if j in row:
+                raise InputError(f"{place} is given twice")
+            row[int(j)] = exact_number(number, place)
+        rows.append(row)
+    return Matrix.from_rows(rows, int(values.width))
+
+
+def _is_well_formed(A: Matrix) -> bool:
+    """Whether each row is a tuple of nonzero rationals, in distinct columns and in their order."""
+    return (
+        type(A.width) is int
+        and _only(chain((A.indices, A.values), A.indices, A.values), tuple)
+        and list(map(len, A.indices)) == list(map(len, A.values))
+        and _only(chain.from_iterable(A.indices), int)
+        and _only(chain.from_iterable(A.values), Rational)
+        and all(chain.from_iterable(A.values))
+        and all(all(map(lt, (-1, *row), (*row, A.width))) for row in filter(None, A.indices))
+    )
