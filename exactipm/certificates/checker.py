@@ -1,10 +1,10 @@
 """The checker. It is exact, and shares nothing with the search but the problem types.
 
+A problem is exact and well formed once built; nothing is assumed of the evidence.
 To spare gcds, a vector is scaled to integers, and whatever it is compared with is scaled alike.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from operator import mul
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from exactipm.certificates.claims import (
 from exactipm.certificates.conditions import integers, require, require_rational
 from exactipm.certificates.enclosures import check_enclosed
 from exactipm.certificates.matrices import check_full_column_rank, check_semidefinite
+from exactipm.errors import CertificateError
 from exactipm.problems import LCP, Matrix, Problem
 from exactipm.rationals import ONE, ZERO, Integer, Rational, abbreviate
 
@@ -36,32 +37,22 @@ class _Item(NamedTuple):
 
 def check(certificate: Certificate) -> tuple[str, ...]:
     """Return the conditions that were proved, or raise `CertificateError` naming a false one."""
-    if not isinstance(certificate, Certificate):
-        raise TypeError(f"{type(certificate).__name__} is not a certificate")
-    require_rational("the problem", _numbers(certificate.problem))
     match certificate:
-        case Optimal():
+        case Optimal(problem=Problem()):
             return _check_optimal(certificate)
-        case Infeasible():
+        case Infeasible(problem=Problem() | LCP()):
             return _check_infeasible(certificate)
-        case Crossed():
+        case Crossed(problem=Problem()):
             return _check_crossed(certificate)
-        case Unbounded():
+        case Unbounded(problem=Problem()):
             return _check_unbounded(certificate)
-        case NotConvex():
+        case NotConvex(problem=Problem() | LCP()):
             return _check_not_convex(certificate)
-        case Solved():
+        case Solved(problem=LCP()):
             return _check_solved(certificate)
-        case Enclosed():
+        case Enclosed(problem=LCP()):
             return check_enclosed(certificate)
-
-
-def _numbers(problem: Problem | LCP) -> Iterable[Rational]:
-    if isinstance(problem, LCP):
-        return chain(problem.q, problem.w or (), *problem.M.values)
-    bounds = problem.lower + problem.upper + problem.row_lower + problem.row_upper
-    finite, Q = (b for b in bounds if b is not None), problem.Q.values if problem.Q else ()
-    return chain([problem.constant], problem.c, finite, *problem.A.values, *Q)
+    raise CertificateError("shape", "this is no claim about a problem of its kind")
 
 
 def _items(problem: Problem | LCP) -> list[_Item]:
@@ -136,7 +127,7 @@ def _check_optimal(claim: Optimal) -> tuple[str, ...]:
     require_rational("the objective", [claim.objective])
     if objective != claim.objective:
         error = abbreviate(claim.objective - objective)
-        require(False, "objective value", "the stated objective", f"is off by {error} at x")
+        raise CertificateError("objective value", f"the stated objective is off by {error} at x")
 
     if problem.Q or claim.convexity:
         Q = problem.Q or Matrix.zeros(n, n)

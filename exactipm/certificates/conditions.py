@@ -1,6 +1,6 @@
 """How the checker states a condition."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from exactipm.errors import CertificateError
@@ -12,9 +12,12 @@ def require(holds: bool, condition: str, subject: str, fault: str) -> None:
         raise CertificateError(condition, f"{subject} {fault}")
 
 
-def require_rational(name: str, values: Iterable[object]) -> None:
-    """One float would make all arithmetic that it meets inexact."""
-    exact = set(map(type, values)) <= {Rational, Integer, Fraction, int}
+def require_rational(name: str, values: Sequence[object]) -> None:
+    """A float makes all it meets inexact, and a Fraction of NumPy's integers can overflow."""
+    kinds = set(map(type, values))
+    if Fraction in kinds:
+        kinds |= {type(k) for v in values if type(v) is Fraction for k in v.as_integer_ratio()}
+    exact = kinds <= {Rational, Integer, Fraction, int}
     require(exact, "shape", name, "holds a number that is not rational")
 
 

@@ -63,7 +63,7 @@ def _follow(witness: Convexity, rest: Rows) -> None:
 def _vectors(matrix: Matrix, rest: Rows) -> list[Row]:
     vectors = list(matrix.rows())
     require(all(v.keys() <= rest.keys() for v in vectors), "shape", "the witness", "does not fit")
-    require_rational("the witness", (value for v in vectors for value in v.values()))
+    require_rational("the witness", [value for v in vectors for value in v.values()])
     return vectors
 
 

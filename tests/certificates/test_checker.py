@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -14,6 +15,7 @@ from exactipm import CertificateError, linprog_problem, qp_problem, solve
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import (
     Crossed,
+    Enclosed,
     Infeasible,
     NotConvex,
     Optimal,
@@ -23,7 +25,7 @@ from exactipm.certificates.claims import (
     Unbounded,
 )
 from exactipm.certificates.matrices import check_full_column_rank
-from exactipm.problems import LCP
+from exactipm.problems import LCP, SelfDualProblem
 from exactipm.rationals import to_fraction
 from tests.small_models import matrix, small_lcp, small_program, vector
 
@@ -269,8 +271,22 @@ def test_floats_and_wrong_lengths_are_refused(change):
     assert failure(replace(claim, **change)) == "shape"
 
 
-@pytest.mark.parametrize("change", [{"c": (1.0,)}, {"upper": (2.0,)}, {"constant": 0.0}])
-def test_a_float_in_the_problem_is_refused(change):
-    problem = linprog_problem([1], bounds=(1, 2))
-    vars(problem).update(change)
-    assert failure(Optimal(problem, mpq(1), vector(1), ())) == "shape"
+def test_a_claim_must_suit_the_kind_of_its_problem():
+    lp, lcp, x = linprog_problem([0]), LCP(M=[[0]], q=[0]), vector(0)
+    for claim in (
+        Optimal(lcp, mpq(0), x, x),
+        Crossed(lcp, "x0"),
+        Unbounded(lcp, x, x),
+        Solved(lp, x),
+        Enclosed(lp, x, mpq(1), x),
+        Infeasible(SelfDualProblem(M=[[0]], q=[0]), x),
+        lp,
+    ):
+        assert failure(claim) == "shape"
+
+
+def test_fractions_serve_as_evidence():
+    third = Fraction(1, 3)
+    claim = Optimal(linprog_problem([1], A_eq=[[3]], b_eq=[1]), third, (third,), (third,))
+    assert failure(claim) is None
+    assert failure(replace(claim, objective=third + exact(HAIR))) == "objective value"

@@ -1,5 +1,6 @@
 """A box that holds no solution must be rejected, however small the point's residual."""
 
+import random
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from exactipm import CertificateError
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Enclosed
 from exactipm.problems import LCP
+from exactipm.problems.forms import product
 from tests.small_models import matrix, vector
 
 HAIR = mpq(1, 10**60)
@@ -89,3 +91,31 @@ def test_forgeries_name_their_fault(change, condition):
     with pytest.raises(CertificateError) as caught:
         check(replace(claim, **change))
     assert caught.value.condition == condition
+
+
+def planted(rng, n):
+    """A badly scaled problem with mixed weights, and its one solution: M is positive definite."""
+
+    def number():
+        return rng.randint(1, 9) * mpq(10) ** rng.randint(-4, 4)
+
+    root, skew = (
+        matrix([[rng.choice((-1, 0, 1)) * number() for _ in range(n)] for _ in range(n)])
+        for _ in range(2)
+    )
+    ridge = matrix([[HAIR * (i == j) for j in range(n)] for i in range(n)])
+    M = product(root.T, root) + ridge + skew + -skew.T
+    x, s = ([rng.choice((0, 1, 1)) * number() for _ in range(n)] for _ in range(2))
+    q = [slack - value for slack, value in zip(s, M.dot(x))]
+    return LCP(M=M, q=q, w=[a * b for a, b in zip(x, s)]), x
+
+
+def test_no_box_about_a_feasible_point_stops_short_of_the_only_solution():
+    rng, tried = random.Random(0), 0
+    for _ in range(400):
+        problem, solution = planted(rng, rng.randint(1, 3))
+        distance = mpq(10) ** rng.choice((0, -10, -1000))
+        point = tuple(value + rng.choice((-1, 1)) * distance for value in solution)
+        assert not accepted(Enclosed(problem, point, distance * (1 - HAIR), point))
+        tried += accepted(Enclosed(problem, point, HAIR, point))
+    assert tried > 30

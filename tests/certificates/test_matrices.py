@@ -2,7 +2,9 @@
 
 import itertools
 from dataclasses import replace
+from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from gmpy2 import mpq
@@ -70,3 +72,9 @@ def test_each_step_proves_a_singular_matrix_but_not_its_indefinite_neighbour(ste
 def test_forged_witnesses(forgery, message):
     with pytest.raises(CertificateError, match=message):
         check_semidefinite(matrix([[0, 0], [0, -HAIR]]), replace(NOTHING, **forgery), NAMES)
+
+
+def test_a_square_that_would_overflow_to_a_negative_is_refused():
+    factor = Matrix.from_dense([[Fraction(np.int64(3_100_000_000))]])
+    with pytest.raises(CertificateError, match="not rational"):
+        check_semidefinite(matrix([[-1]]), replace(NOTHING, factor=factor), NAMES)
