@@ -45,7 +45,8 @@ def vipr_text(certificate: Certificate) -> str:
     columns = Aliases("column", problem.variables, _PLAIN_NAME.fullmatch)
     rows = Aliases("row", problem.rows, _PLAIN_NAME.fullmatch)
     constraints = list(_constraints(problem, columns.names + rows.names))
-    *labels, conclusion = _distinct([*(c.name for c in constraints), "conclusion"])
+    # VIPR's checker warns unless a derivation's label holds its index.
+    *labels, conclusion = _distinct([*(c.name for c in constraints), f"derived{len(constraints)}"])
     lines = columns.comments("%") + rows.comments("%")
     if problem.constant:
         lines.append(f"% The objective's constant, {problem.constant}, is left out.")

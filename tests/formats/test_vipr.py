@@ -61,6 +61,7 @@ def proved(text):
     assert count("DER") == 1
     label, sign, side, terms = constraint()
     assert len({label, *(name for name, *_ in constraints)}) == total + 1
+    assert re.search(r"\d+", label)[0] == str(total)  # or VIPR's checker warns
     assert take(2) == ["{", "lin"]
     left, right = Counter(), 0
     for k, weight in sparse(total).items():
@@ -87,7 +88,7 @@ def random_lp(rng):
         pairs = [(v - 1, v + rng.choice([-1, 1, 2, 3] * 6 + [-2])) for v in numbers(size)]
         return (tuple(rng.choice([p[k], p[k], None]) for p in pairs) for k in (0, 1))
 
-    names = ["x", "x_lower", "a b", "%c", "", "OBJ", "conclusion", "é\n"]
+    names = ["x", "x_lower", "a b", "%c", "", "OBJ", "derived4", "é\n"]
     n, m = rng.randint(1, 4), rng.randint(0, 4)
     (lower, upper), (row_lower, row_upper) = sides(n), sides(m)
     return Problem(
