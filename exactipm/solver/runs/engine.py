@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 from types import MappingProxyType
 
 import numpy as np
@@ -11,6 +12,7 @@ from exactipm.certificates.claims import Infeasible, Optimal, Solved
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import Float64
+from exactipm.fields.rational import Rationals, ShortRationals
 from exactipm.linalg.kkt import system as kkt
 from exactipm.methods.base import Method, Shape
 from exactipm.methods.iterate import BreakdownError, Iterate
@@ -87,6 +89,19 @@ class Presolved(Formulation):
         return Result(Infeasible(self.source, claim.y), self.clock)
 
 
+def _arithmetic(field: Field) -> tuple[Field, kkt.BackendFactory]:
+    from exactipm.linalg.kkt.condensed import condensed
+    from exactipm.linalg.kkt.precise import Precise
+
+    if not field.shortens:
+        return field, condensed if isinstance(field, Float64) else Precise
+    # Iterative refinement would compound exact numbers. The engine skips it in a field without
+    # rounding errors, and a much finer factor takes its place.
+    unrefined, fine = ShortRationals(field.bits), ShortRationals(4 * field.bits)
+    unrefined.epsilon = ZERO
+    return unrefined, lambda A, Q, _, clock: Precise(A, Q, fine, clock)
+
+
 class Mehrotra(Method):
     name = "mehrotra"
     shape = Shape.ENGINE
@@ -108,16 +123,12 @@ class Mehrotra(Method):
         )
 
     def _steps(self, scaling: Scaling) -> Iterator[Iterate]:
-        from exactipm.linalg.kkt.pivoted import Pivoted
-        from exactipm.linalg.kkt.precise import Precise
-
-        field, first = self.field, None
+        (field, backend), first = _arithmetic(self.field), None
         problem, unit = ScaledProblem(scaling, field), field.number(mpq(2) ** -scaling.objective)
-        backend = Pivoted if isinstance(field, Float64) else Precise
         for own in mehrotra(problem, backend, self._clock):
             point, reading = own.point, Reading(scaling, problem, own)
             first, products = first or point, point.s * point.z
-            if not own.drift < 1000:
+            if not (own.drift < 1000 and (abs(own.affine.p) < inf).all()):
                 raise BreakdownError(f"{field.name} cannot hold the equations any longer")
             gap = products.sum() * unit
             # Without an optimum the point grows, and what falls is the embedding's own mu.
@@ -134,6 +145,8 @@ class Mehrotra(Method):
                 kind="start" if point is first else "step",
                 reading=reading,
             )
+            if isinstance(field, Rationals):  # a step solves several systems, one upon the other
+                field.admit(field.size(point.s) * 8 * (len(point.x) + len(point.y)))
 
     def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
         assert isinstance(iterate, EngineIterate)
