@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from exactipm.errors import ExactipmError as ExactipmError
     from exactipm.errors import InputError as InputError
     from exactipm.errors import ModelWarning as ModelWarning
-    from exactipm.errors import NoVerdictError as NoVerdictError
     from exactipm.errors import NotConvexError as NotConvexError
+    from exactipm.errors import NoVerdictError as NoVerdictError
     from exactipm.formats import certificate_to_json as certificate_to_json
     from exactipm.formats import read as read
     from exactipm.formats import read_certificate as read_certificate

@@ -2,7 +2,7 @@
 
 import sys
 
-from exactipm.cli.main import main
+from exactipm.cli.main import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
-import os,time
-if os.environ.get('CPUCLOCK'): perf_counter=time.process_time
 
 from exactipm.errors import InputError, NoVerdictError
 

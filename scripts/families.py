@@ -10,7 +10,7 @@ from exactipm.problems import Matrix
 
 
 def hilbert(n: int) -> Problem:
-    """Schittkowski's problem: min c'x with Hx >= b and x >= 0, where b = c = He. Its optimum is e."""
+    """Schittkowski's problem: min c'x with Hx >= b = c = He and x >= 0. Its optimum is e."""
     H = [[Fraction(1, i + j + 1) for j in range(n)] for i in range(n)]
     sums = [sum(row) for row in H]
     return linprog_problem(sums, [[-entry for entry in row] for row in H], [-s for s in sums])
@@ -19,7 +19,9 @@ def hilbert(n: int) -> Problem:
 def klee_minty(n: int) -> Problem:
     """The cube on which Dantzig's rule visits every vertex. Its optimal value is -5**n."""
     A = [[2 ** (i - j + 1) if j < i else int(i == j) for j in range(n)] for i in range(n)]
-    return linprog_problem([-(2 ** (n - 1 - j)) for j in range(n)], A, [5 ** (i + 1) for i in range(n)])
+    return linprog_problem(
+        [-(2 ** (n - 1 - j)) for j in range(n)], A, [5 ** (i + 1) for i in range(n)]
+    )
 
 
 def dense_arrays(m: int, n: int, seed: int = 0) -> tuple[list[int], list[list[int]], list[int]]:
@@ -44,7 +46,9 @@ def min_cost_flow(arcs: int, seed: int = 0) -> Problem:
         side += 1
     ends = []
     for node in range(side * side):
-        for other in (node + 1,) * ((node + 1) % side > 0) + (node + side,) * (node + side < side**2):
+        for other in (node + 1,) * ((node + 1) % side > 0) + (node + side,) * (
+            node + side < side**2
+        ):
             ends += [(node, other), (other, node)]
     ends = ends[:arcs]
     capacities = [rng.randint(10, 99) for _ in ends]

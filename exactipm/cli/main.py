@@ -1,6 +1,7 @@
 """The entry point: chooses the command, and turns each of our errors into an exit code."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
@@ -44,6 +45,13 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def program() -> int:
+    """The command as a process of its own."""
+    # A large model is a great many small tuples and no cycles, so looking for cycles is wasted.
+    gc.set_threshold(1_000_000)
+    return main()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gmpy2 import mpz
+
 from exactipm.certificates.claims import Certificate, Convexity, Crossed, Enclosed, Optimal
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike, write_text
@@ -66,7 +68,14 @@ def verdict_to_json(certificate: Certificate) -> dict[str, Any]:
 def named(names: Sequence[str], values: Sequence[object]) -> dict[str, str]:
     if len(names) != len(values):
         raise InputError(f"a vector of the certificate has {len(values)} entries, not {len(names)}")
-    return dict(zip(names, map(str, values)))
+    tails: dict[object, str] = {1: ""}  # a long denominator is shared, and slow to write
+
+    def text(value: Any) -> str:
+        if (denominator := getattr(value, "denominator", 1)) not in tails:
+            tails[denominator] = f"/{mpz(denominator)}"
+        return str(value) if denominator == 1 else f"{mpz(value.numerator)}{tails[denominator]}"
+
+    return dict(zip(names, map(text, values)))
 
 
 def _convexity(witness: Convexity, names: Sequence[str]) -> dict[str, Any]:

@@ -47,7 +47,9 @@ class Lifting:
         self._units = units.tolist()
         self._column_scale = np.ldexp(self._column_scale, -units)
         self._floats.data = np.ldexp(self._floats.data, units[self._floats.indices])
-        values = [tuple(v << self._units[j] for j, v in zip(*row)) for row in zip(A.indices, A.values)]
+        values = [
+            tuple(v << self._units[j] for j, v in zip(*row)) for row in zip(A.indices, A.values)
+        ]
         self.A = Matrix(A.width, A.indices, tuple(values))
         self._words = csr_array((_words(list(chain.from_iterable(values))), where), A.shape)
         self._row_bits = np.log2(abs(self._floats).sum(axis=1))
@@ -93,7 +95,9 @@ class Lifting:
                     if self.gain < _LEAST_GAIN:
                         raise
 
-    def _lift(self, b: Sequence[Integer], clock: Clock, exactly: bool) -> tuple[list[Integer], Integer]:
+    def _lift(
+        self, b: Sequence[Integer], clock: Clock, exactly: bool
+    ) -> tuple[list[Integer], Integer]:
         whole, residual = self._whole_part(b, clock)
         expansion = Expansion(whole, self.gain)
         in_words = self._row_bits.max() + self.gain <= 109
@@ -157,5 +161,3 @@ class Lifting:
 def _words(integers: Sequence[Integer]) -> Indices:
     low = np.fromiter((int(value.numerator % _WORD) for value in integers), np.uint64)
     return low.view(np.intp)
-
-

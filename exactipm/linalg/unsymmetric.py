@@ -5,11 +5,11 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.floating import Float64
+from exactipm.linalg.sparse_lu import sparse_lu
 from exactipm.problems import Matrix
 
 Solve = Callable[[Array], Array]
@@ -43,10 +43,9 @@ class UnsymmetricSystem:
 
     def _superlu(self, values: Array) -> Solve:
         matrix = sparse.csc_matrix((values, (self._rows, self._columns)), (self._order,) * 2)
-        try:
-            solve: Solve = splu(matrix).solve
-        except RuntimeError as error:
-            raise ZeroDivisionError("the matrix is singular") from error
+        if (factor := sparse_lu(matrix)) is None:
+            raise ZeroDivisionError("the matrix is singular")
+        solve: Solve = factor.solve
         return solve
 
     def _eliminate(self, values: Array) -> Solve:

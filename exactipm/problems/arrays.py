@@ -83,7 +83,10 @@ def exact_bound(value: Any, side: int, where: str, floats: Floats = "decimal") -
 
 
 def is_sequence(value: Any) -> bool:
-    if isinstance(value, str | bytes | Mapping | Set) or getattr(value, "shape", None) == ():
+    if (
+        isinstance(value, str | bytes | Mapping | Set | numbers.Number)
+        or getattr(value, "shape", None) == ()
+    ):
         return False
     return hasattr(value, "__len__") or hasattr(value, "tocoo")
 

@@ -14,6 +14,16 @@ from exactipm.problems.program import Problem
 from exactipm.rationals import ONE, ZERO, Rational, scattered
 
 
+def first_crossed(problem: Problem) -> str | None:
+    """The name of a variable or row whose lower bound exceeds its upper."""
+    lower, upper = problem.lower + problem.row_lower, problem.upper + problem.row_upper
+    items = zip(problem.variables + problem.rows, lower, upper)
+    return next(
+        (name for name, low, high in items if low is not None and high is not None and low > high),
+        None,
+    )
+
+
 class _FixingRow(NamedTuple):
     row: int
     entries: list[tuple[int, Rational]]  # of the variables that it fixed
@@ -136,7 +146,9 @@ class Presolved:
         gradient = [ZERO] * len(problem.variables)
         if x is not None and self._fixing_rows:
             gradient = [problem.sign * value for value in self._gradient(x)]
-        return self._restore_multipliers(scattered(y, self.rows, [ZERO] * len(problem.rows)), gradient)
+        return self._restore_multipliers(
+            scattered(y, self.rows, [ZERO] * len(problem.rows)), gradient
+        )
 
     def _restore_multipliers(self, y: list[Rational], gradient: list[Rational]) -> list[Rational]:
         A = self.original.A

@@ -43,28 +43,28 @@ class Rounding:
         self._pressed: list[int] = np.flatnonzero(pressed).tolist()
 
     def optimum(self) -> tuple[list[Rational], list[Rational]] | None:
-        problem = self.problem
         if self._held.max() > 1:
             return None
-        x = [ZERO] * problem.A.width
-        for k in np.flatnonzero(self.guess.tight).tolist():
-            x[problem.side_variables[k]] = problem.side_bounds[k]
-        if problem.Q is not None:
-            return self._quadratic_optimum(problem.Q, x)
-        E, loose = self._loose_columns, self._loose
-        outside = partial(self._leaves_bounds, loose)
-        primal = complete(E, self._unmet(x), self._primal_target, self.attempt, violates=outside)
-        if primal is None or outside(primal, ZERO):
+        if self.problem.Q is not None:
+            return self._quadratic_optimum(self.problem.Q, self._tight_bounds)
+        if (x := self.point()) is None or (y := self.prices()) is None:
             return None
-        x = scattered(primal, loose, x)
-        y = self.prices()
-        return None if y is None else (x, y)
+        return x, y
+
+    def point(self) -> list[Rational] | None:
+        """An LP's feasible x that is tight where the guess is."""
+        x, outside = self._tight_bounds, partial(self._leaves_bounds, self._loose)
+        E, sides = self._loose_columns, self._unmet(x)
+        loose = complete(E, sides, self._primal_target, self.attempt, violates=outside)
+        return None if loose is None or outside(loose, ZERO) else scattered(loose, self._loose, x)
 
     def prices(self) -> list[Rational] | None:
         """An LP's y that leaves no reduced cost where the guess has none."""
         stationary = self._stationary
         A = self._loose_columns if stationary == self._loose else self._columns(stationary)
-        return complete(A.T, [self.problem.c[j] for j in stationary], self._dual_target, self.attempt)
+        return complete(
+            A.T, [self.problem.c[j] for j in stationary], self._dual_target, self.attempt
+        )
 
     def _quadratic_optimum(
         self, Q: Matrix, bounds: list[Rational]
@@ -85,7 +85,9 @@ class Rounding:
             values = [bounds[j] if self._held[j] else self.guess.x[j] for j in unknown]
             return Target([*values, *self.guess.y], room)
 
-        def choose(_: Matrix, weights: Indices, prime: int, clock: Clock) -> tuple[list[int], list[int]]:
+        def choose(
+            E: Matrix, weights: Indices, prime: int, clock: Clock
+        ) -> tuple[list[int], list[int]]:
             # As Q is semidefinite, the null space splits into one of x alone and one of y alone.
             _, of_x = choose_pivots(Q.select(unknown, unknown).above(A), weights[:k], prime, clock)
             _, of_y = choose_pivots(A.T, weights[k:], prime, clock)
@@ -112,7 +114,9 @@ class Rounding:
             y, room = self._dual_target()
             entries = Entries.of(A)
             reach = largest_by(self._sides, log2(problem.side_bounds), A.width, -np.inf)
-            used = largest_by(entries.rows, entries.logs + reach[entries.columns], A.height, -np.inf)
+            used = largest_by(
+                entries.rows, entries.logs + reach[entries.columns], A.height, -np.inf
+            )
             effect = np.maximum(used, log2(problem.b)) + np.log2(A.nonzeros + A.height + 1)
             return Target(y, np.minimum(room, gap - effect))
 
@@ -133,6 +137,14 @@ class Rounding:
         moving = complete(E, [ZERO] * E.height, target, self.attempt)
         return None if moving is None else scattered(moving, loose, [ZERO] * problem.A.width)
 
+    @property
+    def _tight_bounds(self) -> list[Rational]:
+        """The x that is at its tight bounds, and otherwise zero."""
+        x = [ZERO] * self.problem.A.width
+        for k in np.flatnonzero(self.guess.tight).tolist():
+            x[self.problem.side_variables[k]] = self.problem.side_bounds[k]
+        return x
+
     @cached_property
     def _loose_columns(self) -> Matrix:
         return self._columns(self._loose)
@@ -143,14 +155,23 @@ class Rounding:
     def _unmet(self, x: list[Rational]) -> list[Rational]:
         """b - Ax."""
         b = self.problem.b
-        return [side - used for side, used in zip(b, self.problem.A.times(x))] if any(x) else list(b)
+        return (
+            [side - used for side, used in zip(b, self.problem.A.times(x))] if any(x) else list(b)
+        )
 
     def _price_rows(self, Q: Matrix, variables: list[int]) -> Matrix:
         """A'y - Qx for these variables, in terms of the unknown x and of y."""
-        bends, prices, k = -Q.select(variables, self._stationary), self.problem.A.T, len(self._stationary)
+        bends, prices, k = (
+            -Q.select(variables, self._stationary),
+            self.problem.A.T,
+            len(self._stationary),
+        )
         return Matrix(
             k + prices.width,
-            tuple(own + tuple(k + i for i in prices.indices[j]) for own, j in zip(bends.indices, variables)),
+            tuple(
+                own + tuple(k + i for i in prices.indices[j])
+                for own, j in zip(bends.indices, variables)
+            ),
             tuple(own + prices.values[j] for own, j in zip(bends.values, variables)),
         )
 

@@ -53,7 +53,9 @@ def complete(
     """
     clock = attempt.clock
 
-    def solve(system: SquareSystem, rows: Sequence[int], columns: Sequence[int], x: list[Rational]) -> list[Rational] | None:
+    def solve(
+        system: SquareSystem, rows: Sequence[int], columns: Sequence[int], x: list[Rational]
+    ) -> list[Rational] | None:
         used = E.times(x) if any(x) else [ZERO] * E.height
         rest = [sides[i] - used[i] for i in rows]
         dependent = sorted(set(range(E.height)).difference(rows))
@@ -67,8 +69,6 @@ def complete(
                 products = E.select(dependent, range(E.width)).dot(integers)
                 errors = (abs(p - sides[i] * scale) for i, p in zip(dependent, products))
                 if max(errors) > tolerance * scale:
-                    import os
-                    if os.environ.get('DEBUG'): print('INCONSISTENT', E.shape, len(rows))
                     return None
             if tolerance and violates(x, tolerance):
                 return None
@@ -81,8 +81,8 @@ def complete(
     near, room = target()
     known = np.concatenate((room, log2(near)))
     known = known[np.isfinite(known)]
-    weights = np.clip(room, known.min(initial=0) - 100, known.max(initial=0) + 8)
-    weights = np.floor(weights).astype(np.intp)
+    finite_room = np.clip(room, known.min(initial=0) - 100, known.max(initial=0) + 8)
+    weights = np.floor(finite_room).astype(np.intp)
     with clock.phase("submatrix"):
         rows, columns = choose(E, weights, nth_prime(attempt.repeats), clock)
     x, free = [ZERO] * E.width, sorted(set(range(E.width)).difference(columns))

@@ -13,7 +13,7 @@ _NEGLIGIBLE = -33  # log2 of a scaled value that is taken for zero
 
 
 def guesses(scaling: Scaling, x: Sequence[Rational], y: Sequence[Rational]) -> Iterator[Guess]:
-    """The smaller member of each pair vanishes. At a degenerate vertex both do, so that comes first."""
+    """The smaller member of each pair vanishes; or, tried first, both do at a degenerate vertex."""
     problem = scaling.problem
     costs = [cost - price for cost, price in zip(problem.c, problem.A.T.times(y))]
     if problem.Q is not None:

@@ -2,7 +2,7 @@
 
 Along the affine direction the relative changes of a slack and of its multiplier add up to -1. Near
 the optimum they tend to (-1, 0) or (0, -1), whatever the scale, and to (-1/2, -1/2) where both
-vanish, as they may in a QP. The pair (tau, kappa) tells in the same way whether there is an optimum.
+vanish, as they may in a QP. The pair (tau, kappa) tells likewise whether there is an optimum.
 """
 
 from functools import cached_property
@@ -41,7 +41,14 @@ class Reading:
 
     @property
     def is_clear(self) -> bool:
-        return not self.undecided and (self.has_optimum or self.remaining < 1e-4)
+        if self.has_optimum:
+            return not self.undecided
+        # A ray need not be strictly complementary, so a few pairs may stay open.
+        return bool(self.is_nearly_clear and self._doubts[-1] < _CLEAR and self.remaining < 1e-4)
+
+    @property
+    def is_nearly_clear(self) -> bool:
+        return self.undecided <= len(self._doubts) // 200
 
     @property
     def is_late(self) -> bool:
@@ -51,11 +58,13 @@ class Reading:
     def has_third_set(self) -> bool:
         """Whether all undecided pairs fall alike."""
         undecided = self._doubts[self._doubts > _CLEAR]
-        return self.problem.Q is not None and len(undecided) > 0 and abs(undecided - 0.5).max() < 0.02
+        return (
+            self.problem.Q is not None and len(undecided) > 0 and abs(undecided - 0.5).max() < 0.02
+        )
 
     @property
     def progress(self) -> str:
-        return f"mu down to {decimal_text(self.remaining, 2)} of its start, {self.undecided} bounds undecided"
+        return f"gap {decimal_text(self.remaining, 2)} of the first, {self.undecided} bounds open"
 
     @property
     def key(self) -> tuple[bool, bytes, bytes]:

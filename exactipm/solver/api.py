@@ -38,7 +38,8 @@ def solve(
 
     An LP's optimum is strictly complementary, or with `vertex` a vertex. Raises `NoVerdictError`
     after `time_limit` seconds, and `NotConvexError` for a model that is not convex or monotone.
-    `width` is that of a weighted LCP's box, as in `solve_lcp`. `progress` is called with a line of text at each step.
+    `width` is that of a weighted LCP's box, as in `solve_lcp`. `progress` is called with a line
+    of text at each step.
     """
     clock, model = Clock(time_limit, progress), solvable(problem)
     if isinstance(model, LCP):

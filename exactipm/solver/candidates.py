@@ -1,20 +1,26 @@
 """From exact points of the boxed form back to claims about the user's problem, and their trial."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, reduce
-from operator import mul
 
 from gmpy2 import gcd, mpq
 
-from exactipm.certificates.claims import Certificate, Convexity, Infeasible, Optimal, Partition, Place
+from exactipm.certificates.claims import (
+    Certificate,
+    Convexity,
+    Infeasible,
+    Optimal,
+    Partition,
+    Place,
+)
 from exactipm.clock import Clock
 from exactipm.errors import CertificateError
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.presolve import Presolved
-from exactipm.rationals import ZERO, Rational, Vector, over_one_denominator
+from exactipm.rationals import Rational, Vector, over_one_denominator
 from exactipm.solver.result import Result
+
 
 class Candidates:
     def __init__(self, presolved: Presolved, convexity: Convexity | None, clock: Clock) -> None:
@@ -40,7 +46,9 @@ class Candidates:
         x = presolved.restore_x(x[: len(presolved.columns)])
         y = presolved.restore_y(y, x)
         signed = tuple(problem.sign * multiplier for multiplier in y)
-        claim = Optimal(problem, problem.objective_at(x), tuple(x), signed, convexity=self.convexity)
+        claim = Optimal(
+            problem, problem.objective_at(x), tuple(x), signed, convexity=self.convexity
+        )
         if strict:
             try:
                 return Result(replace(claim, partition=self._partition(x, y)), self.clock)

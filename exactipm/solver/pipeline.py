@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeGuard
 
 from exactipm.certificates.claims import Crossed, Infeasible, Optimal, Unbounded
 from exactipm.clock import Clock
 from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.problems import Problem
-from exactipm.problems.presolve import Presolved
+from exactipm.problems.presolve import Presolved, first_crossed
 from exactipm.rationals import ZERO, Rational
 from exactipm.rounding.boxed import Guess, Rounding
 from exactipm.rounding.completion import Attempt
@@ -18,7 +19,7 @@ from exactipm.rounding.zoom import Zoom
 from exactipm.solver.candidates import Candidates
 from exactipm.solver.convexity import prove_convex
 from exactipm.solver.result import Result
-from exactipm.solver.search import Hint, Search, DEBUG
+from exactipm.solver.search import Hint, Search
 
 _MOST_ZOOMS = 3
 
@@ -41,10 +42,8 @@ class Pipeline:
 
     def settled_by_presolve(self) -> Result | None:
         problem = self.problem
-        lower, upper = problem.lower + problem.row_lower, problem.upper + problem.row_upper
-        for name, low, high in zip(problem.variables + problem.rows, lower, upper):
-            if low is not None and high is not None and low > high:
-                return Result(Crossed(problem, name), self.clock)
+        if (name := first_crossed(problem)) is not None:
+            return Result(Crossed(problem, name), self.clock)
         with self.clock.phase("presolve"):
             presolved = self.candidates.presolved
             if presolved.conflict is not None:
@@ -67,22 +66,25 @@ class Pipeline:
                 stages += 1
 
     def _zoom_in(self, reading: Reading | None) -> Result | None:
-        """Cheaper than more digits, where it helps at all."""
-        if reading is None or not reading.has_optimum or self.candidates.boxed.Q:
+        """For a guess that has prices but no feasible point; far cheaper than more digits."""
+        if not _is_worth_a_closer_look(reading):
             return None
         boxed, guess, attempt = self.candidates.boxed, reading.guess, Attempt(self.clock)
         for _ in range(_MOST_ZOOMS):
             with self.clock.phase("rounding"):
-                if not guess.tight.any() or (y := Rounding(boxed, guess, attempt).prices()) is None:
+                rounding = Rounding(boxed, guess, attempt)
+                if rounding.point() is not None or (y := rounding.prices()) is None:
                     break
                 zoom = Zoom(boxed, guess, y)
             search = Search(Scaling(zoom.problem), self.clock)
             for repeats, inner in enumerate(search.next_stage()):
-                if not inner.has_optimum:
-                    return None
-                if result := self.round_guess(zoom.widen(inner.guess), repeats):
+                if inner.has_optimum:
+                    result = self.round_guess(zoom.widen(inner.guess), repeats)
+                else:  # what refutes an LP with fewer bounds refutes this one
+                    result = self._infeasible(inner, repeats)
+                if result:
                     return result
-            if search.best is None or not search.best.has_optimum or search.best.tight.all():
+            if not _is_worth_a_closer_look(search.best):
                 break
             guess = zoom.widen(search.best.guess)
         return None
@@ -105,7 +107,12 @@ class Pipeline:
         with self.clock.phase("rounding"):
             if reading.has_optimum:
                 return self.round_guess(reading.guess, repeats)
-            return self._without_optimum(reading, self._rounding(reading.guess, repeats))
+            if result := self._infeasible(reading, repeats):
+                return result
+            slope = reading.improvement
+            if slope is None or not (ray := self._rounding(reading.guess, repeats).ray(slope)):
+                return None
+            return self._unbounded(ray)
 
     def round_guess(self, guess: Guess, repeats: int = 0) -> Result | None:
         """The checked optimum that this guess leads to, if any."""
@@ -116,25 +123,31 @@ class Pipeline:
 
     def _rounding(self, guess: Guess, repeats: int) -> Rounding:
         self.clock.report("rounding to an exact point")
-        if DEBUG: print("ROUND", repeats, guess.tight.sum(), guess.idle.sum())
         return Rounding(self.candidates.boxed, guess, Attempt(self.clock, repeats))
 
-    def _without_optimum(self, reading: Reading, rounding: Rounding) -> Result | None:
-        candidates, gap, slope = self.candidates, reading.contradiction, reading.improvement
-        if gap is not None and (y := rounding.farkas(gap)) and (result := candidates.infeasible(y)):
-            return result
-        if slope is None or not (ray := rounding.ray(slope)):
+    def _infeasible(self, reading: Reading, repeats: int) -> Result | None:
+        if (gap := reading.contradiction) is None:
             return None
-        return self._unbounded(ray)
+        with self.clock.phase("rounding"):
+            attempt = Attempt(self.clock, repeats)
+            y = Rounding(reading.scaling.problem, reading.guess, attempt).farkas(gap)
+            return self.candidates.infeasible(y) if y else None
 
     def _unbounded(self, ray: list[Rational]) -> Result | None:
         claim, candidates = self._feasibility.certificate, self.candidates
         if isinstance(claim, Optimal):
             return candidates.accepted(Unbounded(self.problem, claim.x, candidates.ray(ray)))
-        return Result(replace(claim, problem=self.problem), self.clock)
+        assert isinstance(claim, Infeasible)  # a flat objective is not unbounded
+        return Result(Infeasible(self.problem, claim.y), self.clock)
 
     @cached_property
     def _feasibility(self) -> Result:
         """A ray proves unboundedness only together with a feasible point."""
         flat = replace(self.problem, c=(ZERO,) * len(self.problem.c), Q=None)
         return solve_program(flat, self.clock)
+
+
+def _is_worth_a_closer_look(reading: Reading | None) -> TypeGuard[Reading]:
+    return bool(
+        reading and reading.has_optimum and reading.is_nearly_clear and not reading.problem.Q
+    )

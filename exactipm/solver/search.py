@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,12 +20,10 @@ from exactipm.linalg.field_matrix import scaled_array
 from exactipm.linalg.kkt.condensed import condensed
 from exactipm.linalg.kkt.system import BackendFactory, BreakdownError, OverFloats
 from exactipm.methods.mehrotra.embedding import Point
-from exactipm.methods.mehrotra.engine import mehrotra
+from exactipm.methods.mehrotra.engine import Iterate, mehrotra
 from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling
 from exactipm.rationals import Rational
 from exactipm.rounding.indicators import Reading
-import os,time
-DEBUG = os.environ.get("DEBUG")
 
 Hint: TypeAlias = tuple[Sequence[Rational], Sequence[Rational]]  # an x and a y to start near
 
@@ -100,36 +99,45 @@ class Search:
 
     def _run_stage(self) -> Iterator[Reading]:
         """Run until the arithmetic gives out, and leave the remedy as the next stage."""
-        stage, field = self._stage, self._stage.field
-        start: Point | tuple[Array, Array] | None = None
+        stage, field, watch = self._stage, self._stage.field, _Watch()
         with field.active():
-            problem = ScaledProblem(self.scaling, field)
-            if self._trusted is not None:
-                start = self._trusted[0].converted(self._trusted[1], field)
-            elif self._hint is not None:
-                (x, y), scaling, self._hint = self._hint, self.scaling, None
-                start = scaled_array(field, x, -scaling.x_shifts), scaled_array(field, y, -scaling.y_shifts)
-        self._stage, watch = stage.with_more_care(), _Watch()
+            problem, start = ScaledProblem(self.scaling, field), self._start(field)
+        self._stage = stage.with_more_care()
         with suppress(BreakdownError):
             iterates = field.run(mehrotra(problem, stage.backend, self.clock, start))
-            for number, iterate in enumerate(iterates):
-                if not (iterate.point.remaining > 0 and np.isfinite(iterate.affine.p.astype(float)).all()):
-                    return
+            for number, iterate in enumerate(takewhile(_is_finite, iterates)):
                 reading = Reading(self.scaling, problem, iterate)
-                if DEBUG:
-                    P=iterate.point
-                    print(stage, number, "mu %.1e kap %.1e step %.3f drift %.1e blur %.1e err %.1e res %.1e n %d t %.2f  @%.1f" % (P.mu, P.z[-1], iterate.step, iterate.drift, iterate.blur, iterate.solve_error, reading.remaining, reading.undecided, iterate.affine.p[-1], time.process_time()),flush=True)
                 self.clock.report(f"{field.name}: iteration {number}, {reading.progress}")
                 if watch.is_stuck(reading):
-                    return
+                    break
                 if iterate.drift < 10 and iterate.blur < 1 and iterate.step > 0.1:
                     self._trusted = iterate.point, field
                 yield reading
                 if iterate.blur > 1:
                     self._stage = stage.with_more_digits()
-                # A blurred run still finds the partition of a nearby problem, often the right one.
-                if iterate.blur > (1e4 if reading.is_clear else 1e14):
-                    return
+                if _is_exhausted(reading):
+                    break
+        if stage.care == _PRECISE and not watch.has_advanced:
+            self._trusted = None  # the fault is the point's, not the arithmetic's
+
+    def _start(self, field: Field) -> Point | tuple[Array, Array] | None:
+        if self._trusted is not None:
+            return self._trusted[0].converted(self._trusted[1], field)
+        if self._hint is None:
+            return None
+        (x, y), scaling, self._hint = self._hint, self.scaling, None
+        return scaled_array(field, x, -scaling.x_shifts), scaled_array(field, y, -scaling.y_shifts)
+
+
+def _is_finite(iterate: Iterate) -> bool:
+    return bool(iterate.point.remaining > 0 and np.isfinite(iterate.affine.p.astype(float)).all())
+
+
+def _is_exhausted(reading: Reading) -> bool:
+    """A blurred run goes on until it is clear: it finds the partition of a nearby problem, which
+    is often the right one."""
+    blur, drift = reading.iterate.blur, reading.iterate.drift
+    return bool(blur > 1e14 or (reading.is_clear and (blur > 1e4 or drift > 100)))
 
 
 class _Watch:
@@ -139,6 +147,10 @@ class _Watch:
         self._history: list[Rational] = []
         self._bad_steps = 0
 
+    @property
+    def has_advanced(self) -> bool:
+        return bool(self._history) and 2 * self._history[-1] < self._history[0]
+
     def is_stuck(self, reading: Reading) -> bool:
         iterate, history = reading.iterate, self._history
         history.append(reading.remaining)
@@ -146,4 +158,5 @@ class _Watch:
         self._bad_steps = self._bad_steps + 1 if bad else 0
         crawling = len(history) > 20 and 2 * history[-1] > history[-21]
         too_good_to_be_true = history[-1] < history[0] * reading.field.epsilon**2
-        return bool(crawling or too_good_to_be_true or self._bad_steps > 2 or not iterate.drift < 1e4)
+        adrift = not iterate.drift < 1e4
+        return bool(crawling or too_good_to_be_true or adrift or self._bad_steps > 2)

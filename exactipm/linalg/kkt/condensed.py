@@ -23,9 +23,18 @@ def condensed(A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock)
     sparse_work = (np.minimum(counts, m // 4 + 1) ** 2).sum()
     if m * m * n + order**3 < 4e6 + 500 * sparse_work:
         return _Dense(A, Q, kept)
-    # A few long columns would fill the normal equations; they stay in the system.
-    long = counts > max(40, 10 * counts.mean(), m**0.5 * 3)
-    return _Sparse(A, Q, kept | long if long.sum() < m / 3 else kept, clock)
+    return _Sparse(A, Q, kept | _long_columns(counts * ~kept, m))
+
+
+def _long_columns(counts: Indices, height: int) -> Array:
+    """The columns to keep in the system, if a few of them would cause nearly all the fill."""
+    squares = np.sort(counts.astype(float))[::-1] ** 2
+    rest = squares.sum() - np.cumsum(squares[: height // 4])
+    if squares.sum() < 100 * height or not len(rest) or 10 * rest[-1] > squares.sum():
+        return np.zeros(len(counts), bool)
+    enough = int(np.argmax(rest <= 2 * rest[-1] + height))
+    long: Array = counts**2 >= squares[enough]
+    return long
 
 
 class _Condensed:
@@ -50,7 +59,9 @@ class _Condensed:
     def solve(self, right_side: Array) -> Array:
         n, k = self.A.shape[1], len(self.kept)
         top, bottom = right_side[:n], right_side[n:]
-        small = self._solve(np.concatenate((top[self.kept], bottom + self.A @ (self._inverses * top))))
+        small = self._solve(
+            np.concatenate((top[self.kept], bottom + self.A @ (self._inverses * top)))
+        )
         x = self._inverses * (self.A.T @ small[k:] - top)
         x[self.kept] = small[:k]
         return np.concatenate((x, small[k:]))
@@ -64,7 +75,7 @@ class _Condensed:
 
 def _regularised(diagonal: Floats, spare: Floats, noise: float = _NOISE) -> Floats:
     total = diagonal * (1 + noise) + spare
-    return total + (total == 0)
+    return np.where(total == 0, 1.0, total)
 
 
 class _Dense(_Condensed):
@@ -98,7 +109,7 @@ class _Dense(_Condensed):
 
 
 class _Sparse(_Condensed):
-    def __init__(self, A: FieldMatrix, Q: FieldMatrix | None, kept: Array, clock: Clock) -> None:
+    def __init__(self, A: FieldMatrix, Q: FieldMatrix | None, kept: Array) -> None:
         from scipy.sparse import csc_array
 
         from exactipm.linalg.kkt.quasidefinite import QuasidefiniteFactor
@@ -119,7 +130,9 @@ class _Sparse(_Condensed):
         groups = [np.arange(order) * (order + 1), np.concatenate(fixed_keys)]
         groups.append(row[second] * order + row[first])
         keys, slots = _number(np.concatenate(groups), order * order)
-        self._diagonal, fixed_slots, pair_slots = np.split(slots, np.cumsum([order, len(groups[1])]))
+        self._diagonal, fixed_slots, pair_slots = np.split(
+            slots, np.cumsum([order, len(groups[1])])
+        )
         self._fixed = np.bincount(fixed_slots, np.concatenate(fixed_values), len(keys))
         starts = np.searchsorted(variable[first], np.arange(A.shape[1] + 1))
         products = (value[first] * value[second], pair_slots, starts)
@@ -130,7 +143,9 @@ class _Sparse(_Condensed):
         values, k = self._assemble @ self._inverses + self._fixed, len(self.kept)
         rows = values[self._diagonal[k:]]
         for noise in (_NOISE, _NOISE * 2**6, _NOISE * 2**12):
-            values[self._diagonal] = np.concatenate((-kept_pivots, _regularised(rows, spare, noise)))
+            values[self._diagonal] = np.concatenate(
+                (-kept_pivots, _regularised(rows, spare, noise))
+            )
             if self._ldl.factor(values):
                 return
         raise BreakdownError

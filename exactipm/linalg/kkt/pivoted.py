@@ -30,7 +30,9 @@ class Pivoted:
         self._scale = np.concatenate((by_column, by_row))
         scale = diags_array(self._scale)
         added = np.concatenate((-pivots * by_column**2, np.full(A.shape[0], 2.0**-60)))
-        self._lu: Any = sparse_lu(scale @ self._fixed @ scale + diags_array(added), diag_pivot_thresh=0.1)
+        self._lu: Any = sparse_lu(
+            scale @ self._fixed @ scale + diags_array(added), diag_pivot_thresh=0.1
+        )
         if self._lu is None:
             raise BreakdownError
 

@@ -39,7 +39,9 @@ class Precise:
         self._initial[np.searchsorted(self._keys, low * order + high)] = values
 
     def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
-        pivots = np.maximum(diagonal, floor / 2 ** (self.field.bits // 4)) + self._curvature * (1 + self._small)
+        pivots = np.maximum(diagonal, floor / 2 ** (self.field.bits // 4)) + self._curvature * (
+            1 + self._small
+        )
         spare = (self._squares @ (1 / pivots)) * self._small
         spare[spare == 0] = self.field.number(1)
         values, starts = self._initial.copy(), self._starts.tolist()
@@ -78,7 +80,7 @@ def _triangle(size: int) -> tuple[Indices, ...]:
 
 
 def _symbolic_factor(rows: Indices, columns: Indices, order: int) -> tuple[Indices, ...]:
-    """A fill-reducing order of pivots, and the factor's column starts and rows, diagonal included."""
+    """A sparse order of pivots, and the factor's column starts and rows, diagonal included."""
     everywhere = np.arange(order)
     values = np.r_[np.ones(len(rows)), np.full(order, order + 1.0)]
     upper = csc_array((values, (np.r_[rows, everywhere], np.r_[columns, everywhere])))

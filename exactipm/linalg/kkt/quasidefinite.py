@@ -18,7 +18,8 @@ class QuasidefiniteFactor:
         starts = np.searchsorted(columns, np.arange(order + 1))
         self._upper = csc_array((np.ones(len(rows)), rows, starts), (order, order))
         self._factor: Any = None
-        self._sequence: Indices | None = None  # of the pivots, once SuperLU has taken over
+        self._sequence: Indices | None = None  # of the pivots, if SuperLU is to take over
+        self._order: Indices | slice = slice(None)  # in which the present factor takes its vectors
 
     def factor(self, values: Floats) -> bool:
         """Whether the factorisation succeeded."""
@@ -31,20 +32,24 @@ class QuasidefiniteFactor:
                     self._sequence = sequence
             elif self._sequence is None:
                 self._factor.update(self._upper, upper=True)
+            else:
+                return self._factor_in_blocks(self._sequence)
         except RuntimeError:
             return False
-        return self._sequence is None or self._factor_in_blocks(self._sequence)
+        return True
 
     def _factor_in_blocks(self, sequence: Indices) -> bool:
         from exactipm.linalg.sparse_lu import sparse_lu
 
         whole = (self._upper + triu(self._upper, 1).T).tocsc()[sequence][:, sequence]
-        factor = sparse_lu(whole, permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
-        self._factor = factor or self._factor
+        factor = sparse_lu(
+            whole, permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+        if factor is not None:
+            self._factor, self._order = factor, sequence
         return factor is not None
 
     def solve(self, right_side: Floats) -> Floats:
         solution = np.empty_like(right_side)
-        order = slice(None) if self._sequence is None else self._sequence
-        solution[order] = self._factor.solve(right_side[order])
+        solution[self._order] = self._factor.solve(right_side[self._order])
         return solution

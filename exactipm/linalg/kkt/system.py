@@ -77,7 +77,12 @@ class OverFloats:
     """A float64 back end for a wider field. Most refinement is then done in cheap numbers."""
 
     def __init__(
-        self, inner: BackendFactory, A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock
+        self,
+        inner: BackendFactory,
+        A: FieldMatrix,
+        Q: FieldMatrix | None,
+        field: Field,
+        clock: Clock,
     ) -> None:
         self._field, self._float64, A, Q = field, Float64(), A.floats, Q and Q.floats
         self._inner = NewtonSystem(A, Q, inner(A, Q, self._float64, clock))

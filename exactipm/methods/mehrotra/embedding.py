@@ -74,8 +74,9 @@ class Linearisation:
         self._primal = problem.b - A @ x
         self._sides = problem.h - G @ x + s
         self._dual = problem.gradient(x) - A.T @ point.y - G.T @ z
+        # A free variable is factored as if it had a bound well away, at 30 times its size.
         size = abs(x) + (abs(x).sum() / len(x) + 1)
-        floor = point.mu / (100 * size * size)
+        floor = point.mu / (1000 * size * size)
         system.factor(G.T.magnitudes @ (z / s), floor, self._tolerances())
         # The part of every direction that goes with t.
         self._along = self._solve(1, self._products[:-1] * -2)
@@ -119,6 +120,7 @@ class Linearisation:
 
     def direction(self, eta: Scalar, change: Array) -> Direction:
         """The direction that removes eta of the residuals and adds `change` to all products."""
+        change = self.problem.field.shorten(change)
         *own, effect = self._solve(eta, change[:-1])
         t = (change.sum() + eta * self._products.sum() + effect) / self._denominator
         dx, dy, p, q = (part + along * t for part, along in zip(own, self._along))

@@ -27,7 +27,10 @@ class Iterate:
 
 
 def mehrotra(
-    problem: ScaledProblem, backend: BackendFactory, clock: Clock, start: Point | tuple[Array, Array] | None = None
+    problem: ScaledProblem,
+    backend: BackendFactory,
+    clock: Clock,
+    start: Point | tuple[Array, Array] | None = None,
 ) -> Iterator[Iterate]:
     """Iterates without end; advance them through `problem.field.run`. The start is a point of
     the embedding, or any x and y."""
@@ -63,7 +66,14 @@ def _centred(problem: ScaledProblem, x: Array, y: Array) -> Point:
     dual = max(abs(costs).max(), field.number(1))
     s = np.maximum(distances, 0) + primal
     pairs = np.concatenate((s, field.array([1])))
-    return Point(x, y, pairs, (1 / pairs) * (primal * dual), np.array([2 * primal, 2 * dual]), field.number(1))
+    return Point(
+        x,
+        y,
+        pairs,
+        (1 / pairs) * (primal * dual),
+        np.array([2 * primal, 2 * dual]),
+        field.number(1),
+    )
 
 
 def _longest_step(direction: Direction, field: Field) -> Scalar:
@@ -119,6 +129,7 @@ def _step_length(point: Point, direction: Direction, field: Field) -> Scalar:
     while True:
         length = longest * (1 - margin)
         after = _products_after(point, direction, length)
-        if 4 * margin > 1 or after.min() * len(after) > after.sum() * worst:
+        # Written so that NaN ends the loop too.
+        if not 4 * margin <= 1 or after.min() * len(after) > after.sum() * worst:
             return field.shorten(np.array([length]))[0]
-        margin = margin * 3
+        margin = margin * 3 if 10**6 * margin > 1 else field.sqrt(margin)

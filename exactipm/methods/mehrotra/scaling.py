@@ -16,7 +16,7 @@ class Scaling:
     def __init__(self, problem: BoxedProblem) -> None:
         self.problem = problem
         self.A = Entries.of(problem.A)
-        self.Q = problem.Q and Entries.of(problem.Q)
+        self.Q = None if problem.Q is None else Entries.of(problem.Q)
         self.sides = np.array(problem.side_variables, np.intp)
         rows, columns = self.A.balancing_shifts()
         primal = np.concatenate(

@@ -24,6 +24,7 @@ from exactipm.problems import LCP, Matrix, Problem, SelfDualProblem
 from exactipm.problems.conversions import as_program
 from exactipm.problems.embedding import optimality_conditions, slack
 from exactipm.problems.forms import Form, blocks
+from exactipm.problems.presolve import first_crossed
 from exactipm.rationals import ZERO, Rational, Vector, simplest_between
 from exactipm.rounding.cramer import Face, large_coordinates
 from exactipm.solver.candidates import primitive
@@ -48,15 +49,8 @@ def inner(u: Numbers, v: Numbers) -> Rational:
 
 def _crossed(problem: Problem) -> Crossed | None:
     """The multipliers of crossed bounds cancel, so the contradiction is stated by name."""
-    items = zip(
-        problem.variables + problem.rows,
-        problem.lower + problem.row_lower,
-        problem.upper + problem.row_upper,
-    )
-    names = (
-        name for name, low, high in items if low is not None and high is not None and low > high
-    )
-    return next((Crossed(problem, name) for name in names), None)
+    name = first_crossed(problem)
+    return None if name is None else Crossed(problem, name)
 
 
 class Target(ABC):

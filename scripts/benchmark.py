@@ -1,0 +1,193 @@
+"""Run exactipm on folders of models, beside the exact simplex solvers that are on the PATH.
+
+    python scripts/benchmark.py netlib/ --alone                 # the table, checked by expected.tsv
+    python scripts/benchmark.py netlib/ --plot profile.png      # beside QSopt_ex and SoPlex
+    python scripts/benchmark.py --families --sympy              # our generated LPs
+
+Exits with 1 if an answer differs from a folder's expected.tsv.
+"""
+
+import argparse
+import csv
+import gzip
+import math
+import shutil
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import in_process
+from processes import PEERS, Measurement, run_exactipm, run_peer
+
+from exactipm.formats.files import replacing, write_text
+from exactipm.formats.tables import csv_text
+from exactipm.rationals import decimal_text, parse
+
+US = "exactipm"
+_SUFFIXES = {".mps", ".qps", ".lp"}
+_UNFINISHED = ("capped", "failed", "stopped", "bad-input")
+
+
+@dataclass
+class Row:
+    model: Path
+    runs: dict[str, Measurement]
+    check: str
+
+    @property
+    def name(self) -> str:
+        return self.model.name.split(".")[0]
+
+
+def elsewhere(function, *arguments):
+    """Call in a process of its own, so that this one stays small."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def compare(ours: Measurement, expected: dict[str, str] | None) -> str:
+    """How our answer stands to the folder's expected.tsv."""
+    if expected is None or ours.status in _UNFINISHED:
+        return ""
+    if ours.status != expected["status"]:
+        return "WRONG"
+    if ours.status != "optimal":
+        return "as expected"
+    value = parse(ours.answer["objective"])
+    if expected.get("objective"):
+        return "exact" if value == parse(expected["objective"]) else "WRONG"
+    published = parse(expected["published_objective"])
+    if parse(decimal_text(value, 8)) == published:
+        return "as published"
+    return f"{decimal_text(value, 10)}, published {decimal_text(published, 8)}"
+
+
+def measure(folder: Path, peers: list[str], cap: float, scratch: Path) -> list[Row]:
+    expected = {}
+    if (table := folder / "expected.tsv").exists():
+        csv.field_size_limit(2**30)
+        with table.open() as file:
+            expected = {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
+    rows = []
+    print(f"{'model':16}" + "".join(f"{name:>13}{'s':>8}{'MB':>6}" for name in [US, *peers]))
+    for model in sorted(path for path in folder.iterdir() if _SUFFIXES & set(path.suffixes)):
+        plain = model
+        if model.suffix == ".gz":  # QSopt_ex reads plain files only, so all get the same one
+            plain = scratch / model.stem
+            plain.write_bytes(gzip.decompress(model.read_bytes()))
+        runs = {US: run_exactipm(plain, cap)}
+        runs |= {name: run_peer(name, plain, cap) for name in peers if ".mps" in model.suffixes}
+        row = Row(plain, runs, "")
+        row.check = compare(runs[US], expected.get(row.name) or expected.get(model.name))
+        figures = (f"{r.status:>13}{r.seconds:8.2f}{r.megabytes:6.0f}" for r in runs.values())
+        strict = "strict" * runs[US].answer.get("strictly_complementary", False)
+        print(f"{row.name:16}{''.join(figures)}  {strict:6}  {row.check}", flush=True)
+        rows.append(row)
+    return rows
+
+
+def shifted_geometric_mean(seconds: list[float]) -> float:
+    return math.exp(sum(math.log(1 + value) for value in seconds) / len(seconds)) - 1
+
+
+def summarise(rows: list[Row], peers: list[str], cap: float) -> None:
+    for name in [US, *peers]:
+        runs = [row.runs[name] for row in rows if name in row.runs]
+        if seconds := [run.seconds for run in runs]:
+            ended = sum(run.status not in _UNFINISHED for run in runs)
+            print(
+                f"{name}: {ended} of {len(runs)} ended,"
+                f" {sum(seconds):.1f} s in all, shifted geometric mean"
+                f" {shifted_geometric_mean(seconds):.3f} s, longest {max(seconds):.1f} s,"
+                f" largest {max(run.megabytes for run in runs):.0f} MB"
+            )
+    phases = sum((Counter(row.runs[US].answer.get("seconds", {})) for row in rows), Counter())
+    print(
+        f"{US} by phase:", ", ".join(f"{name} {time:.1f} s" for name, time in phases.most_common())
+    )
+    if any(len(row.runs) > 1 for row in rows):
+        warm = elsewhere(in_process.warm_seconds, [row.model for row in rows], cap)
+        mean = shifted_geometric_mean(warm)
+        print(f"{US} after imports: {sum(warm):.1f} s in all, shifted geometric mean {mean:.3f} s")
+
+
+def write_table(rows: list[Row], path: Path) -> None:
+    phases = sorted({name for row in rows for name in row.runs[US].answer.get("seconds", {})})
+    table = [["model", "solver", "status", "seconds", "megabytes", *phases]]
+    for row in rows:
+        for name, run in row.runs.items():
+            spent = [run.answer.get("seconds", {}).get(phase, "") for phase in phases]
+            table.append(
+                [row.name, name, run.status, f"{run.seconds:.3f}", round(run.megabytes), *spent]
+            )
+    write_text(path, csv_text(table))
+
+
+def draw_profile(rows: list[Row], solvers: list[str], path: Path) -> None:
+    """Dolan and Moré's performance profile, beside the count of models ended within each time."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    by_ratio, by_time = figure.subplots(1, 2, sharey=True)
+    ended = [
+        {k: r.seconds for k, r in row.runs.items() if r.status not in _UNFINISHED} for row in rows
+    ]
+    for axes, unit in ((by_ratio, lambda times: min(times.values())), (by_time, lambda times: 1)):
+        values = {name: sorted(t[name] / unit(t) for t in ended if name in t) for name in solvers}
+        end = 1.5 * max(value for own in values.values() for value in own)
+        for name, own in values.items():
+            axes.step([*own, end], [*range(1, len(own) + 1), len(own)], where="post", label=name)
+        axes.set_xscale("log")
+        axes.grid(alpha=0.3)
+    by_ratio.set(xlabel="time over the fastest solver's", ylabel=f"models ended, of {len(rows)}")
+    by_time.set(xlabel="seconds, whole process")
+    by_time.legend()
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=path.suffix[1:], dpi=100)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("folders", nargs="*", type=Path, help="of MPS, QPS or LP files")
+    parser.add_argument("--families", action="store_true", help="Hilbert, Klee-Minty, dense, flows")
+    parser.add_argument("--sympy", action="store_true", help="tiny LPs against SymPy's linprog")
+    parser.add_argument("--alone", action="store_true", help="run no other solver")
+    parser.add_argument("--cap", type=float, default=120, help="seconds for one run (default 120)")
+    parser.add_argument("--csv", type=Path, help="write every run, with our time per phase")
+    parser.add_argument("--plot", type=Path, help="draw the performance profile (needs matplotlib)")
+    args = parser.parse_args()
+    if missing := [str(folder) for folder in args.folders if not folder.is_dir()]:
+        parser.error(f"not a folder: {', '.join(missing)}")
+    if not (args.folders or args.families or args.sympy):
+        parser.error("give a folder, --families or --sympy")
+    peers = [
+        name for name, (command, _) in PEERS.items() if shutil.which(command[0]) and not args.alone
+    ]
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as generated:
+        if args.families:
+            elsewhere(in_process.write_families, Path(generated))
+        for folder in args.folders + [Path(generated)] * args.families:
+            measured = measure(folder, peers, args.cap, Path(scratch))
+            summarise(measured, peers, args.cap)
+            rows += measured
+    for m, n, count in [(10, 20, 50), (30, 60, 5)] * args.sympy:
+        ours, theirs, agreed = elsewhere(in_process.against_sympy, m, n, count)
+        print(
+            f"dense {m} x {n}: {US} {1000 * ours:.1f} ms, SymPy {1000 * theirs:.0f} ms,"
+            f" ratio {theirs / ours:.1f}; values agree on {agreed} of {count}"
+        )
+    if args.csv and rows:
+        write_table(rows, args.csv)
+    if args.plot and rows:
+        draw_profile(rows, [US, *peers], args.plot)
+    return any(row.check == "WRONG" for row in rows)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

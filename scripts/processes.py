@@ -1,0 +1,86 @@
+"""Running exactipm and its peers as whole processes, with a cap, and measuring them."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass
+class Measurement:
+    status: str  # a verdict, "capped" or "failed"
+    seconds: float
+    megabytes: float
+    answer: dict = field(default_factory=dict)  # exactipm's JSON, without its vectors
+
+
+def _measure(command: list[str], cap: float, output) -> Measurement:
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=output, stderr=output, stdin=subprocess.DEVNULL)
+    timer = threading.Timer(cap, process.kill)
+    timer.start()
+    try:
+        _, _, usage = os.wait4(process.pid, 0)
+    finally:
+        timer.cancel()
+        process.kill()
+    seconds = time.perf_counter() - start
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    output.seek(0)
+    return Measurement("capped" if seconds >= cap else "failed", min(seconds, cap), megabytes)
+
+
+def run_exactipm(model: Path, cap: float) -> Measurement:
+    with tempfile.TemporaryFile("w+") as output:
+        command = [sys.executable, "-m", "exactipm", "solve", str(model), "--json"]
+        measurement = _measure(command, cap, output)
+        if measurement.status == "capped":
+            return measurement
+        # A child's peak memory starts at its parent's, so the long vectors are never loaded here.
+        lines, skipping = [], False
+        for line in output:
+            if line.startswith(('  "x": {\n', '  "y": {\n', '  "ray": {\n')):
+                skipping = True
+            elif skipping:
+                skipping = not line.startswith("  }")
+            elif lines or line == "{\n":
+                lines.append(line)
+    if lines:
+        measurement.answer = json.loads("".join(lines))
+        measurement.status = measurement.answer["status"]
+    return measurement
+
+
+_SOPLEX_EXACT = [
+    "--readmode=1",
+    "--solvemode=2",
+    "--int:checkmode=2",
+    "--int:syncmode=1",
+    "-f0",
+    "-o0",
+]
+
+# For each peer: its command, and the phrase by which its output tells each verdict.
+PEERS = {
+    "QSopt_ex": (
+        ["esolver"],
+        {"optimal": "Problem Solved Exactly", "infeasible": "Problem Is Infeasible"},
+    ),
+    "SoPlex": (["soplex", *_SOPLEX_EXACT], {"optimal": "[optimal]", "infeasible": "[infeasible]"}),
+}
+
+
+def run_peer(name: str, model: Path, cap: float) -> Measurement:
+    command, phrases = PEERS[name]
+    with tempfile.TemporaryFile("w+", errors="replace") as output:
+        measurement = _measure([*command, str(model)], cap, output)
+        text = output.read().lower()
+    if measurement.status != "capped":
+        told = (verdict for verdict, phrase in phrases.items() if phrase.lower() in text)
+        measurement.status = next(told, "failed")
+    return measurement

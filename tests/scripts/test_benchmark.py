@@ -1,0 +1,24 @@
+import csv
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read through wait4")
+@pytest.mark.parametrize(
+    ("objective", "word", "code"), [("-3/4", "exact", 0), ("-2/3", "WRONG", 1)]
+)
+def test_a_folder_is_held_to_its_table(root, tmp_path, objective, word, code):
+    shutil.copy(root / "tests/cases/thirds.lp", tmp_path)
+    (tmp_path / "expected.tsv").write_text(
+        f"name\tstatus\tobjective\nthirds\toptimal\t{objective}\n"
+    )
+    options = ["--alone", "--csv", tmp_path / "runs.csv"]
+    command = [sys.executable, root / "scripts/benchmark.py", tmp_path, *options]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.splitlines()[1].split()[-1]) == (code, word)
+    (row,) = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
+    assert row["status"] == "optimal"
+    assert "verify" in row

@@ -1,0 +1,98 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parent.parent / "exactipm"
+LAYERS = [
+    "errors",
+    "limits",
+    "rationals",
+    "clock",
+    "rich_display",
+    "problems",
+    "certificates",
+    "formats",
+    "fields",
+    "linalg",
+    "methods",
+    "rounding",
+    "solver",
+    "lemmas",
+    "display",
+    "cli",
+    "__main__",
+]
+# Notebooks look for _repr_html_ on the objects themselves, so this one lazy import goes up.
+EXCEPTIONS = {("rich_display", "display")}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def sources(layer):
+    return list((PACKAGE / layer).rglob("*.py")) or [PACKAGE / f"{layer}.py"]
+
+
+def test_every_part_has_its_layer():
+    parts = {
+        path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")
+    }
+    assert parts == {"__init__", *LAYERS}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    allowed = {"__version__", *LAYERS[: LAYERS.index(layer) + 1]}
+    for path in sources(layer):
+        used = {name.split(".")[1] for name in imports(path) if name.startswith("exactipm.")}
+        assert {(layer, other) for other in used - allowed} <= EXCEPTIONS, path
+
+
+@pytest.mark.parametrize("layer", ["rationals", "problems", "certificates"])
+def test_the_checker_rests_on_the_standard_library_and_gmp(layer):
+    for path in sources(layer):
+        libraries = {name.split(".")[0] for name in imports(path)}
+        assert libraries <= sys.stdlib_module_names | {"exactipm", "gmpy2"}, path
+
+
+def test_the_checker_holds_no_float():
+    for path in sources("certificates"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            assert not isinstance(getattr(node, "value", None), float), path
+            assert getattr(node, "id", None) not in ("float", "mpfr"), path
+
+
+def test_verifying_loads_no_numerical_library(root):
+    program = """
+import sys
+from exactipm.cli.main import main
+assert main(["verify", "tests/stored/v1/certificate-convex.json"]) == 0
+assert not {"numpy", "scipy", "sympy", "flint", "mpmath", "hypothesis"} & set(sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=root, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_solving_changes_no_global_state(root):
+    program = """
+import gc, sys, warnings
+import gmpy2, mpmath, numpy, scipy.linalg, scipy.sparse.csgraph
+import exactipm as ex
+def state():
+    return (repr(gmpy2.get_context().precision), mpmath.mp.prec, numpy.geterr(), gc.get_threshold(),
+            sys.get_int_max_str_digits(), list(warnings.filters), numpy.random.get_state()[2])
+before = state()
+ex.solve("tests/cases/wide_scale.lp"), ex.solve("tests/cases/hair_infeasible.lp")
+assert state() == before
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=root, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")

@@ -1,0 +1,36 @@
+"""Every example in the manual runs, and every link in it leads somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    program = ["from exactipm.cli.main import main as _command"]
+    for language, block in re.findall(
+        r"^```(python|sh)\n(.*?)^```", text, re.DOTALL | re.MULTILINE
+    ):
+        if language == "python":
+            program.append(block)
+            continue
+        for line in block.replace("\\\n", "").splitlines():
+            if line.startswith("exactipm "):
+                arguments = shlex.split(line, comments=True)[1:]
+                code = re.search(r"#.*\bexit (\d)", line)
+                program.append(f"assert _command({arguments}) == {code[1] if code else 0}")
+    (tmp_path / "page.py").write_text("\n".join(program), encoding="utf-8")
+    done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for target in re.findall(r"\]\((?!https?:)([\w./-]+)[^)]*\)", text):
+        assert (page.parent / target).exists(), target
