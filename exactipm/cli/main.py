@@ -1,7 +1,6 @@
 """The entry point: chooses the command, and turns each of our errors into an exit code."""
 
 import argparse
-import gc
 import importlib
 import os
 import sys
@@ -11,6 +10,7 @@ from typing import NoReturn
 
 from exactipm import __version__
 from exactipm.cli.output import complain, print_json
+from exactipm.cli.startup import tune_process
 from exactipm.errors import CertificateError, InputError, ModelWarning, NoVerdictError
 
 _COMMANDS = {
@@ -49,8 +49,7 @@ class _Parser(argparse.ArgumentParser):
 
 def program() -> int:
     """The command as a process of its own."""
-    # A large model is a great many small tuples and no cycles, so looking for cycles is wasted.
-    gc.set_threshold(1_000_000)
+    tune_process()
     return main()
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, eye_array, random_array, triu
 
 from exactipm.clock import Clock
 from exactipm.fields import field_named
@@ -63,9 +63,18 @@ def test_refined_solutions_reach_the_field_s_precision(name, backend, m, quadrat
     assert worst_residual(field, backend, m, quadratic) < 10**6 * field.epsilon
 
 
-def test_heavy_factors_go_by_blocks(monkeypatch):
-    monkeypatch.setattr(quasidefinite, "_SUPERNODAL_WORK", 0)
-    assert worst_residual(field_named("float64"), condensed, 400, True) < 1e-9
+@pytest.mark.parametrize(("order", "per_row"), [(1, 0), (60, 0), (300, 1), (900, 2), (400, 9)])
+def test_fronts_solve_like_any_factor(monkeypatch, order, per_row):
+    monkeypatch.setattr(quasidefinite, "_DENSE_WORK", -1)
+    root = random_array((order, order), density=per_row / order, rng=order)
+    matrix = root @ root.T + eye_array(order)
+    upper = triu(matrix, format="csc").tocoo()
+    factor = quasidefinite.QuasidefiniteFactor(upper.row, upper.col, order, definite=True)
+    assert factor.factor(upper.data * 2)  # the first factorisation only finds the pattern
+    assert factor.factor(upper.data)
+    x = np.arange(order, dtype=float)
+    assert factor.solve(matrix @ x) == pytest.approx(x, abs=1e-8)
+    assert not factor.factor(-upper.data)
 
 
 @pytest.mark.parametrize("rows", [[[1, 0], [1, 0]], [[1, 1], [1, 1]], [[np.nan, 0], [0, 1]]])

@@ -137,7 +137,7 @@ class _Sparse(_Condensed):
         starts = np.searchsorted(variable[first], np.arange(A.shape[1] + 1))
         products = (value[first] * value[second], pair_slots, starts)
         self._assemble = csc_array(products, (len(keys), A.shape[1]))
-        self._ldl = QuasidefiniteFactor(keys % order, keys // order, order)
+        self._ldl = QuasidefiniteFactor(keys % order, keys // order, order, definite=not k)
 
     def _factor(self, kept_pivots: Floats, spare: Floats) -> None:
         values, k = self._assemble @ self._inverses + self._fixed, len(self.kept)

@@ -1,0 +1,27 @@
+"""Settings for the command's own process, which the library may not make in a user's."""
+
+import gc
+import importlib.util
+import sys
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any
+
+# SciPy's `from numpy import *` imports these, and then never uses them.
+_SELDOM_USED = {"numpy.f2py", "numpy.ma", "numpy.polynomial", "numpy.testing"}
+
+
+class _Deferring:
+    """An import hook under which those modules load when first used."""
+
+    @staticmethod
+    def find_spec(name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name in _SELDOM_USED else None
+        if spec is not None and spec.loader is not None:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+        return spec
+
+
+def tune_process() -> None:
+    sys.meta_path.insert(0, _Deferring)
+    # A large model is a great many small tuples and no cycles, so looking for cycles is wasted.
+    gc.set_threshold(1_000_000)
