@@ -4,6 +4,7 @@ import numbers
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import attrgetter, mul
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import lcm, mpq, mpz
@@ -17,8 +18,8 @@ Vector: TypeAlias = tuple[Rational, ...]
 
 ZERO = mpq(0)
 ONE = mpq(1)
-_UNIT = mpz(1)
 
+_numerator, _denominator = attrgetter("numerator"), attrgetter("denominator")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 
 
@@ -99,16 +100,16 @@ def to_fraction(value: Rational) -> Fraction:
 
 def over_one_denominator(values: Sequence[Rational]) -> tuple[list[Integer], Integer]:
     """Return integers and their least common denominator; sums of them then need no gcd."""
-    denominators = [value.denominator for value in values]
-    if denominators.count(_UNIT) == len(denominators):
-        return [value.numerator for value in values], _UNIT
-    distinct = set(denominators)
-    common = _UNIT
-    for denominator in distinct:
-        if common % denominator:
-            common = lcm(common, denominator)
-    factor = {denominator: common // denominator for denominator in distinct}
-    return [v.numerator * factor[d] for v, d in zip(values, denominators)], common
+    denominators = list(map(_denominator, values))
+    common = lcm(*denominators)
+    if common == 1:
+        return list(map(_numerator, values)), common
+    return list(map(mul, map(_numerator, values), map(common.__floordiv__, denominators))), common
+
+
+def same(value: Rational | None, other: Rational | None) -> bool:
+    """Whether both are numbers, and equal. Comparing a GMP number with None is slow."""
+    return value is not None and other is not None and bool(value == other)
 
 
 def scattered(

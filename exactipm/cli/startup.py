@@ -1,7 +1,9 @@
 """Settings for the command's own process, which the library may not make in a user's."""
 
+import atexit
 import gc
 import importlib.util
+import os
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
@@ -22,6 +24,9 @@ class _Deferring:
 
 
 def tune_process() -> None:
+    # NumPy and SciPy each bring a pool of BLAS threads, and the two pools slow each other down.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.meta_path.insert(0, _Deferring)
     # A large model is a great many small tuples and no cycles, so looking for cycles is wasted.
     gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)

@@ -10,6 +10,7 @@ from exactipm.linalg.magnitudes import Indices
 from exactipm.rationals import Integer
 
 _GUARD = 96  # spare bits that make a wrong reconstruction unlikely
+_ENORMOUS = mpz(2) ** (_GUARD // 2)
 
 
 class Expansion:
@@ -85,11 +86,10 @@ def _denominator(scaled: Integer, bits: int, trusted: int) -> Integer | None:
     a, b = mpz(1) << bits, scaled % (mpz(1) << bits)
     previous, current, longest = mpz(0), mpz(1), (trusted - _GUARD // 2) // 2
     while current.bit_length() <= longest:
-        noise_bits = bits - trusted + current.bit_length() + 64
-        if b.bit_length() <= min(noise_bits, a.bit_length() - _GUARD // 2):
-            return current
         if not b:
-            return None
+            return current
         quotient, rest = divmod(a, b)
+        if quotient > _ENORMOUS and b.bit_length() <= bits - trusted + current.bit_length() + 64:
+            return current
         a, b, previous, current = b, rest, current, quotient * current + previous
     return None

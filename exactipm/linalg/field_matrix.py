@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from exactipm.fields.base import Array, Field
+from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.floating import Float64
 from exactipm.linalg.magnitudes import Entries, Floats, Indices, shifted, split
 from exactipm.problems import Matrix
 from exactipm.rationals import Rational
+
+
+def inner(u: Array, v: Array) -> Scalar:
+    """Not `u @ v`: that wakes NumPy's BLAS threads, which spin while SciPy's need the cores."""
+    return (u * v).sum()
 
 
 def scaled_array(field: Field, values: Sequence[Rational], shifts: Indices) -> Array:

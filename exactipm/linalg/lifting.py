@@ -125,7 +125,7 @@ class Lifting:
                     return found
             if expansion.bits > 2 * hadamard_bits + 1000:
                 raise IllConditionedError
-            steps = len(expansion.digits) // 6 + 1
+            steps = len(expansion.digits) // 5 + 1
 
     def _whole_part(
         self, b: Sequence[Integer], clock: Clock

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Bounds, Problem
-from exactipm.rationals import ONE, ZERO, Rational, Vector
+from exactipm.rationals import ONE, ZERO, Rational, Vector, same
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class BoxedProblem:
         indices, values = list(problem.A.indices), list(problem.A.values)
         lower, upper, b = list(problem.lower), list(problem.upper), []
         for i, (low, high) in enumerate(zip(problem.row_lower, problem.row_upper)):
-            if low is not None and low == high:
+            if same(low, high):
                 b.append(low)
                 continue
             # Counting the activity from a side keeps a small slack from drowning in a large side.

@@ -11,7 +11,7 @@ from math import floor
 from typing import NamedTuple
 
 from exactipm.problems.program import Problem
-from exactipm.rationals import ONE, ZERO, Rational, scattered
+from exactipm.rationals import ONE, ZERO, Rational, same, scattered
 
 
 def first_crossed(problem: Problem) -> str | None:
@@ -40,7 +40,7 @@ class Presolved:
         self._fixed = {
             j: low
             for j, (low, high) in enumerate(zip(original.lower, original.upper))
-            if low is not None and low == high
+            if same(low, high)
         }
         self._dropped: set[int] = set()
         self._fixing_rows: list[_FixingRow] = []
@@ -72,7 +72,7 @@ class Presolved:
             self._dropped.add(i)
             return []
         sign = next((sign for sign, distance in room.items() if distance == 0), 0)
-        if not sign and low != high:
+        if not sign and not same(low, high):
             return []
         row = problem.A.row(i)
         entries = [(j, value) for j, value in row.items() if j not in fixed]
@@ -85,7 +85,7 @@ class Presolved:
         else:
             return []
         self._dropped.add(i)
-        if entries or low != high:
+        if entries or not same(low, high):
             self._fixing_rows.append(_FixingRow(i, entries, sign))
         return [j for j, _ in entries]
 
@@ -94,7 +94,7 @@ class Presolved:
         problem, total = self.original, ZERO
         if_positive, if_negative = (problem.lower, problem.upper)[::direction]
         for j, value in zip(problem.A.indices[i], problem.A.values[i]):
-            bound = self._fixed.get(j, (if_positive if value > 0 else if_negative)[j])
+            bound = self._fixed.get(j, (if_positive if value > ZERO else if_negative)[j])
             if bound is None:
                 return None
             if bound:

@@ -18,7 +18,7 @@ from exactipm.clock import Clock
 from exactipm.errors import CertificateError
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.presolve import Presolved
-from exactipm.rationals import Rational, Vector, over_one_denominator
+from exactipm.rationals import Rational, Vector, over_one_denominator, same
 from exactipm.solver.result import Result
 
 
@@ -68,8 +68,10 @@ class Candidates:
         variables = zip(x, problem.lower, problem.upper)
         rows = zip(y, problem.row_lower, problem.row_upper)
         return Partition(
-            tuple(place(low == v == high, v == low, v == high) for v, low, high in variables),
-            tuple(place(low is not None and low == high, v > 0, v < 0) for v, low, high in rows),
+            tuple(
+                place(same(low, high), same(v, low), same(v, high)) for v, low, high in variables
+            ),
+            tuple(place(same(low, high), v > 0, v < 0) for v, low, high in rows),
         )
 
     def infeasible(self, y: Sequence[Rational]) -> Result | None:

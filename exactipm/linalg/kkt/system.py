@@ -8,7 +8,7 @@ import numpy as np
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.floating import Float64
-from exactipm.linalg.field_matrix import FieldMatrix
+from exactipm.linalg.field_matrix import FieldMatrix, inner
 
 _MOST_REFINEMENTS = 12
 
@@ -59,13 +59,13 @@ class NewtonSystem:
             step = self.backend.solve(residual / weights)
             image = self.times(step) * weights
             for old_step, old_image, old_square in searched:
-                overlap = (image @ old_image) / old_square
+                overlap = inner(image, old_image) / old_square
                 step, image = step - old_step * overlap, image - old_image * overlap
-            square = image @ image
+            square = inner(image, image)
             if not square > 0:
                 break
             searched.append((step, image, square))
-            length = (residual @ image) / square
+            length = inner(residual, image) / square
             solution, residual = solution + step * length, residual - image * length
             last, error = error, abs(residual).max()
             setbacks = 0 if 2 * error < last else setbacks + 1

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactipm.fields.base import Array, Field, Scalar
+from exactipm.linalg.field_matrix import inner
 from exactipm.linalg.kkt.system import NewtonSystem
 from exactipm.methods.mehrotra.scaling import ScaledProblem
 
@@ -31,14 +32,14 @@ class Point:
 
     @property
     def mu(self) -> Scalar:
-        return (self.s @ self.z) / len(self.s)
+        return inner(self.s, self.z) / len(self.s)
 
     def moved(self, direction: "Direction", length: Scalar) -> "Point":
         """The point after a step, not yet divided by its tau."""
         own = 1 + length * direction.p[-1]
         s, z = self.s * (direction.p * length + 1), self.z * (direction.q * length + 1)
         # In an LP these two shrink alike; in a QP mu may lag.
-        left = max(1 - length * direction.eta, (s @ z) / (self.s @ self.z))
+        left = max(1 - length * direction.eta, inner(s, z) / inner(self.s, self.z))
         x, y = self.x * own + direction.dx * length, self.y * own + direction.dy * length
         return Point(x, y, s, z, self.allowance * left, self.remaining * left)
 
@@ -116,7 +117,8 @@ class Linearisation:
         dx, dy = solution[:n], solution[n:]
         ds = G @ dx - sides
         dz = (change - z * ds) / s
-        return dx, dy, ds / s, dz / z, dx @ self._dual - dy @ self._primal - dz @ self._sides
+        effect = inner(dx, self._dual) - inner(dy, self._primal) - inner(dz, self._sides)
+        return dx, dy, ds / s, dz / z, effect
 
     def direction(self, eta: Scalar, change: Array) -> Direction:
         """The direction that removes eta of the residuals and adds `change` to all products."""
