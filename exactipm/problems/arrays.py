@@ -2,6 +2,8 @@
 
 import math
 import numbers
+import sys
+from bisect import bisect_left
 from collections.abc import Mapping, Set
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
@@ -10,7 +12,7 @@ from gmpy2 import mpq
 
 from exactipm.errors import InputError
 from exactipm.problems.matrix import Matrix
-from exactipm.rationals import ZERO, Rational, Vector, clip, parse, simplest_between
+from exactipm.rationals import ZERO, Rational, Vector, clip, decimal_text, parse, simplest_between
 
 Floats: TypeAlias = Literal["decimal", "binary", "simple"]
 
@@ -34,10 +36,18 @@ def _convert(value: Any, floats: Floats) -> Rational:
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
     if getattr(value, "shape", None) == () and not isinstance(value, numbers.Real):
-        return _convert(value.item(), floats)
+        narrow = hasattr(value, "dtype") and value.dtype.kind == "f"  # item() would widen it
+        return _convert(value.__array__()[()] if narrow else value.item(), floats)
     if isinstance(value, numbers.Real) or hasattr(value, "_mpf_"):
         return _convert_float(value, floats)
-    raise InputError(f"{clip(repr(value))} is not a rational number")
+    raise InputError(f"{_described(value)} is not a rational number")
+
+
+def _described(value: Any) -> str:
+    try:
+        return clip(repr(value))
+    except ValueError:  # it holds an integer too long for Python to print
+        return f"a value of type {type(value).__name__}"
 
 
 def _convert_float(value: Any, floats: Floats) -> Rational:
@@ -51,12 +61,18 @@ def _convert_float(value: Any, floats: Floats) -> Rational:
         binary = (-1) ** negative * mpq(int(mantissa)) * mpq(2) ** exponent
     if floats == "binary" or shown == binary == int(binary):
         return binary
-    if not isinstance(value, float) and _is_double(binary) and not hasattr(value, "dtype"):
-        value = float(binary)  # other libraries print too few or too many of a double's digits
-        shown = parse(repr(value))
+    if not isinstance(value, float) and not hasattr(value, "dtype"):
+        # These libraries print by a global setting, or more digits than identify the value.
+        bits = _precision(value, binary)
+        if bits >= sys.float_info.mant_dig and _is_double(binary):
+            return _convert_float(float(binary), floats)
+        shown = _shortest_decimal(binary, bits)
     if floats == "decimal":
         return shown
-    radius = mpq(math.ulp(value)) / 2 if isinstance(value, float) else _half_ulp(value, binary)
+    if isinstance(value, float):
+        radius = mpq(math.ulp(value)) / 2
+    else:
+        radius = _half_ulp(binary, _precision(value, binary))
     return simplest_between(binary - radius, binary + radius)
 
 
@@ -64,9 +80,32 @@ def _is_double(value: Rational) -> bool:
     return bool(mpq(1, 2**1000) < abs(value) < 2**1000 and mpq(float(value)) == value)
 
 
-def _half_ulp(value: Any, binary: Rational) -> Rational:
-    bits = {2: 11, 4: 24}.get(getattr(value, "itemsize", 0), binary.numerator.bit_length())
-    return abs(binary) / 2**bits
+def _precision(value: Any, binary: Rational) -> int:
+    """The bits of a NumPy, gmpy2, SymPy or mpmath float. The last kind does not record them."""
+    if hasattr(value, "dtype"):
+        return int(sys.modules["numpy"].finfo(value.dtype).nmant) + 1
+    stated = getattr(value, "precision", None) or getattr(value, "_prec", None)
+    used = binary.numerator.bit_length() - (binary.numerator.bit_scan1() or 0)
+    return max(int(stated or getattr(getattr(value, "context", None), "prec", 0)), used)
+
+
+def _half_ulp(binary: Rational, bits: int) -> Rational:
+    """Half the distance to the nearer neighbour, which for a power of two is the one below."""
+    top = abs(binary.numerator)
+    exponent = (top - 1).bit_length() - binary.denominator.bit_length()
+    return mpq(2) ** (exponent - bits)
+
+
+def _shortest_decimal(binary: Rational, bits: int) -> Rational:
+    radius = _half_ulp(binary, bits)
+
+    def rounded(digits: int) -> Rational:
+        return parse(decimal_text(binary, digits))
+
+    lengths = range(1, bits // 3 + 3)
+    return rounded(
+        lengths[bisect_left(lengths, True, key=lambda d: abs(rounded(d) - binary) < radius)]
+    )
 
 
 def exact_bound(value: Any, side: int, where: str, floats: Floats = "decimal") -> Rational | None:
@@ -83,17 +122,19 @@ def exact_bound(value: Any, side: int, where: str, floats: Floats = "decimal") -
 
 
 def is_sequence(value: Any) -> bool:
+    if hasattr(value, "tocoo"):  # before Mapping, since a sparse dictionary of keys is one
+        return True
     if (
         isinstance(value, str | bytes | Mapping | Set | numbers.Number)
         or getattr(value, "shape", None) == ()
     ):
         return False
-    return hasattr(value, "__len__") or hasattr(value, "tocoo")
+    return hasattr(value, "__len__")
 
 
-def _listed(values: Any, name: str) -> list[Any]:
+def listed(values: Any, name: str) -> list[Any]:
     if not is_sequence(values):
-        raise InputError(f"{name} must be a list or an array, not {clip(repr(values))}")
+        raise InputError(f"{name} must be a list or an array, not {_described(values)}")
     if hasattr(values, "toarray"):
         values = values.toarray()
     if hasattr(values, "to_numpy"):
@@ -108,9 +149,9 @@ def entries(values: Any, name: str) -> list[Any]:
     """The items of a vector, which may be given as a scalar, one row or one column."""
     if not is_sequence(values) and not isinstance(values, Mapping | Set) and values is not None:
         return [values]
-    items = _listed(values, name)
+    items = listed(values, name)
     if items and is_sequence(items[0]):
-        rows = [_listed(item, f"{name}[{i}]") for i, item in enumerate(items)]
+        rows = [listed(item, f"{name}[{i}]") for i, item in enumerate(items)]
         if len(rows) > 1 and any(len(row) != 1 for row in rows):
             raise InputError(f"{name} must be a vector, not a matrix")
         return [item for row in rows for item in row]
@@ -136,7 +177,7 @@ def exact_matrix(
     elif hasattr(values, "tocoo"):
         matrix = _exact_sparse(values.tocoo(), name, floats)
     else:
-        rows = [_listed(row, f"{name}[{i}]") for i, row in enumerate(_listed(values, name))]
+        rows = [listed(row, f"{name}[{i}]") for i, row in enumerate(listed(values, name))]
         for i, row in enumerate(rows):
             if len(row) != len(rows[0]):
                 raise InputError(
@@ -153,6 +194,6 @@ def _exact_sparse(coo: Any, name: str, floats: Floats) -> Matrix:
     if len(coo.shape) != 2:
         raise InputError(f"{name} must be a matrix, not a vector")
     rows: list[dict[int, Rational]] = [{} for _ in range(coo.shape[0])]
-    for i, j, value in zip(coo.row.tolist(), coo.col.tolist(), _listed(coo.data, name)):
+    for i, j, value in zip(coo.row.tolist(), coo.col.tolist(), listed(coo.data, name)):
         rows[i][j] = rows[i].get(j, ZERO) + exact_number(value, f"{name}[{i}][{j}]", floats)
     return Matrix.from_rows(rows, coo.shape[1])

@@ -10,6 +10,7 @@ from exactipm.problems.arrays import (
     exact_matrix,
     exact_vector,
     is_sequence,
+    listed,
 )
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Bounds, Problem
@@ -84,16 +85,24 @@ def _block(
     blocks: dict[str, Any], matrix_name: str, side_name: str, width: int, floats: Floats
 ) -> tuple[Matrix, list[Any]]:
     matrix, sides = blocks[matrix_name], blocks[side_name]
-    if (matrix is None) != (sides is None):
-        raise InputError(f"{matrix_name} and {side_name} must be given together")
-    if matrix is None:
+    if matrix is None or sides is None:
+        if not (_is_absent(matrix) and _is_absent(sides)):
+            raise InputError(f"{matrix_name} and {side_name} must be given together")
         return Matrix.zeros(0, width), []
+    if hasattr(matrix, "tocoo") and len(matrix.shape) == 1:
+        matrix = matrix.reshape((1, -1))
     flat = isinstance(matrix, list | tuple) or len(getattr(matrix, "shape", ())) == 1
     if flat and len(matrix) and not is_sequence(matrix[0]):  # one row, as qpsolvers allows
         matrix = [matrix]
     exact, sides = exact_matrix(matrix, matrix_name, floats, width), entries(sides, side_name)
     require_length(exact.height, **{side_name: sides})
     return exact, sides
+
+
+def _is_absent(values: Any) -> bool:
+    if hasattr(values, "shape"):
+        return bool(values.shape[:1] == (0,))
+    return values is None or (is_sequence(values) and not len(values))
 
 
 def _bounds(values: Any, side: int, name: str, count: int, floats: Floats) -> Bounds:
@@ -109,7 +118,9 @@ def _bound_pairs(bounds: Any, count: int, floats: Floats) -> tuple[Bounds, Bound
         bounds = list(zip(bounds.lb, bounds.ub))
     if bounds is not None and (not is_sequence(bounds) or hasattr(bounds, "tocoo")):
         raise InputError("bounds must be a (lower, upper) pair, or one pair for each variable")
-    pairs = [] if bounds is None else list(bounds)
+    pairs = [] if bounds is None else listed(bounds, "bounds")
+    if all(is_sequence(pair) and len(entries(pair, "bounds")) < 2 for pair in pairs):
+        pairs = entries(pairs, "bounds")  # SciPy also takes [[]], and one pair as a column
     if not pairs:
         return (ZERO,) * count, (None,) * count
     if not is_sequence(pairs[0]):

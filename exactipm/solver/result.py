@@ -14,6 +14,10 @@ from exactipm.rationals import Rational, abbreviate, decimal_text, to_fraction
 from exactipm.rich_display import RichDisplay
 
 
+def _is_name(key: object) -> bool:
+    return isinstance(key, str) or getattr(key, "is_symbol", False)
+
+
 class NamedVector(Sequence[Fraction]):
     """A sequence of Fractions that is also indexed by name."""
 
@@ -32,7 +36,7 @@ class NamedVector(Sequence[Fraction]):
     def __getitem__(self, key: Any) -> Fraction | list[Fraction]:
         if isinstance(key, slice):
             return [to_fraction(value) for value in self._values[key]]
-        if isinstance(key, str) or getattr(key, "is_symbol", False):
+        if _is_name(key):
             key = self._position[str(key)]
         return to_fraction(self._values[key])
 
@@ -46,7 +50,10 @@ class NamedVector(Sequence[Fraction]):
         return zip(self.names, self)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and list(self) == list(other)
+        return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
+
+    def __contains__(self, item: object) -> bool:
+        return str(item) in self._position if _is_name(item) else super().__contains__(item)
 
     def __repr__(self) -> str:
         shown = [f"{name}={abbreviate(v)}" for name, v in zip(self.names[:20], self._values)]
@@ -154,6 +161,14 @@ class Result(RichDisplay):
             "variables": dict(zip(self.problem.variables, claim.partition.variables)),
             "rows": dict(zip(self.problem.rows, claim.partition.rows)),
         }
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            self.certificate == other.certificate if isinstance(other, Result) else NotImplemented
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.status, self.objective))
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {abbreviate(self.objective)}"

@@ -1,3 +1,4 @@
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
@@ -26,6 +27,9 @@ TENTHS = [
     np.float64(0.1),
     np.float32(0.1),
     np.array(0.1),
+    np.array(0.1, np.float32),
+    gmpy2.mpfr("0.1", 200),
+    sympy.Float("0.1", 3),
 ]
 
 
@@ -71,6 +75,8 @@ def test_every_kind_of_matrix(container):
         [(1, "inf"), (1, sympy.oo)],
         np.array([[1, np.inf], [1, np.inf]]),
         scipy.optimize.Bounds(1, np.inf),
+        [[1], [np.inf]],
+        sympy.Matrix([[1, sympy.oo], [1, sympy.oo]]),
     ],
 )
 def test_scipy_s_ways_to_give_bounds(bounds):
@@ -92,6 +98,7 @@ def test_defaults_are_scipy_s_and_qpsolvers():
         ({"c": [sympy.sqrt(2), 1]}, r"c\[0\]: sqrt\(2\) is not a rational"),
         ({"c": ["1e999999999", 1]}, "limit on exponents"),
         ({"c": [[1, 2], [3, 4]]}, "c must be a vector"),
+        ({"A_ub": 10**5000, "b_ub": [1]}, "A_ub must be a list or an array, not a value of type"),
         ({"c": None}, "c must be a list"),
         ({"A_ub": [[1, 1]]}, "A_ub and b_ub must be given together"),
         ({"A_ub": [[1, 1], [1]], "b_ub": [1, 1]}, r"A_ub\[1\] has 1 entries"),
@@ -114,3 +121,40 @@ def test_results_are_fractions_by_position_and_name():
     assert type(result.objective) is type(result.x[0]) is Fraction
     assert type(result.objective.numerator) is int
     assert dict(result.y.items()) == {"ub0": Fraction(-2, 3)}
+
+
+def test_a_long_float_means_its_shortest_decimal_whatever_is_printed():
+    text = "0.1234567890123456789012345678901"
+    with mpmath.workprec(200):
+        made_earlier = mpmath.mpf(text)
+    floats = [made_earlier, gmpy2.mpfr(text, 200), sympy.Float(text, 60)]
+    assert ex.linprog_problem(floats).c == (Fraction(text),) * 3
+
+
+def test_shortest_decimals_agree_with_numpy_in_single_precision():
+    values = np.random.default_rng(0).lognormal(0, 3, 200).astype(np.float32)
+    values = [*values, *-values, *np.float32(2) ** np.arange(-20, 20, dtype=np.float32)]
+    floats = [gmpy2.mpfr(float(value), 24) for value in values]
+    assert ex.linprog_problem(floats).c == tuple(Fraction(str(value)) for value in values)
+
+
+@pytest.mark.parametrize(
+    "third", [np.float32(1 / 3), np.longdouble(1) / 3, gmpy2.mpfr(gmpy2.mpq(1, 3), 200)], ids=repr
+)
+def test_the_simplest_fraction_at_any_precision(third):
+    assert ex.linprog_problem([third], floats="simple").c == (Fraction(1, 3),)
+
+
+def test_sparse_vectors_and_empty_blocks():
+    row, side = scipy.sparse.coo_array(np.array([1, 2])), scipy.sparse.dok_array(np.array([[3]]))
+    assert ex.linprog_problem([1, 1], row, side) == ex.linprog_problem([1, 1], [[1, 2]], [3])
+    empty = ex.linprog_problem([1], b_ub=[], A_eq=np.zeros((0, 1)), bounds=[[]])
+    assert empty == ex.linprog_problem([1])
+
+
+def test_results_compare_by_certificate_and_survive_pickling():
+    result = ex.linprog([-1, -2], [[3, 3]], [1])
+    assert len({result, pickle.loads(pickle.dumps(result)), ex.verify(result.certificate)}) == 1
+    assert result != ex.linprog([-1, -2], [[3, 3]], [2])
+    assert list(result.x == np.array([0, 1])) == [True, False]
+    assert "x1" in result.x and Fraction(1, 3) in result.x and "x2" not in result.x
