@@ -45,6 +45,7 @@ _PROGRAM = ("sense", "variables", "rows", "constant")
 _OWN = ("c", "Q", "A", "row_lower", "row_upper", "b", "relations", "lower", "upper")
 _SCIPY = ("c", "Q", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
 _QPSOLVERS = ("P", "q", "G", "h", "A", "b", "lb", "ub")
+_STYLES: dict[tuple[str, ...], str] = {_OWN: "native", _SCIPY: "SciPy", _QPSOLVERS: "qpsolvers"}
 
 
 def model_from_json(document: Any, limits: Limits) -> tuple[Model, list[str]]:
@@ -62,6 +63,17 @@ def model_from_json(document: Any, limits: Limits) -> tuple[Model, list[str]]:
     reader = _Reader(members, limits)
     model = reader.special(kind) if kind in _SPECIAL else reader.program(kind)
     return model, reader.warnings
+
+
+def _require_one_style(members: Mapping[str, Any], style: tuple[str, ...]) -> None:
+    """The styles differ in their default bounds, so a mixture has no one meaning."""
+    for other, name in _STYLES.items():
+        for key in members:
+            if key in other and key not in style:
+                raise InputError(
+                    f"the key {key!r} belongs to the {name} style ({', '.join(other)}), but other "
+                    f"keys to the {_STYLES[style]} style ({', '.join(style)}); keep to one"
+                )
 
 
 class _Reader:
@@ -126,7 +138,8 @@ class _Reader:
         return build(**parts | self._common())
 
     def program(self, kind: str) -> Problem:
-        style = max((_OWN, _SCIPY, _QPSOLVERS), key=lambda keys: len(self.members.keys() & keys))
+        style = max(_STYLES, key=lambda keys: len(self.members.keys() & keys))
+        _require_one_style(self.members, style)
         with_keys(self.members, f"the {kind} model", (), ("kind", *style, *_PROGRAM, *_COMMON))
         stated = [key for key in ("variables", "rows") if key in self.given]
         names: dict[str, Any] = {key: self._names(key) for key in stated}
@@ -184,7 +197,7 @@ class _Reader:
             return self._bounds("row_lower", -1, height), self._bounds("row_upper", 1, height)
         if b and "relations" not in self.given:
             self.warnings.append(
-                "the rows are read as Ax = b; the key 'relations' states otherwise"
+                """the rows are read as Ax = b; add "relations": "=", "<=" or ">=" to say which"""
             )
         relations = self.given.get("relations", "=")
         relations = relations if isinstance(relations, list) else [relations] * height

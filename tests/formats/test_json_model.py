@@ -67,7 +67,8 @@ def test_the_papers_kinds(load):
     ("change", "message"),
     [
         ({"uper": [1, 1]}, "unknown key 'uper'; did you mean 'upper'"),
-        ({"A_ub": [[1, 1]]}, "unknown key 'A_ub'"),
+        ({"A_ub": [[1, 1]]}, "'A_ub' belongs to the SciPy style .* native style"),
+        ({"q": [1, 1]}, "'q' belongs to the qpsolvers style"),
         ({"kind": "milp"}, "kind must be one of"),
         ({"version": 2}, "version must be 1"),
         ({"sense": "up"}, "sense must be"),
