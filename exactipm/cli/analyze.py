@@ -13,6 +13,8 @@ from exactipm.cli.results import result_json, verdict_lines
 from exactipm.display.summaries import analysis_facts, condition_figures
 from exactipm.formats import write
 from exactipm.formats.certificate_writer import verdict_to_json
+from exactipm.formats.files import naming
+from exactipm.formats.models import format_of_name
 from exactipm.rationals import abbreviate, clip, decimal_text
 from exactipm.solver.analysis import Analysis, Condition, analyze
 from exactipm.solver.conflict import Conflict
@@ -45,6 +47,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     require_outputs(args.model, {"--conflict": args.conflict})
+    if args.conflict is not None:
+        with naming(args.conflict):
+            format_of_name(args.conflict)
     with watched_clock(args.time_limit) as clock:
         model = read_model(args.model, args)
         analysis = analyze(

@@ -93,7 +93,7 @@ def write(model: Model, path: PathLike, *, format: Format | None = None) -> None
     if not isinstance(model, Model):
         raise InputError(f"write takes a model, then a path; it got a {type(model).__name__}")
     with naming(path):
-        format = format or _format_of_name(path)
+        format = format or format_of_name(path)
         if format == "json":
             text = json_text(model_to_json(model)) + "\n"
         elif not isinstance(model, Problem):
@@ -105,10 +105,12 @@ def write(model: Model, path: PathLike, *, format: Format | None = None) -> None
     write_text(path, text)
 
 
-def _format_of_name(path: PathLike) -> Format:
+def format_of_name(path: PathLike) -> Format:
     stem, suffix = os.path.splitext(os.fspath(path).lower())
     if suffix in COMPRESSORS:
         suffix = os.path.splitext(stem)[1]
     if suffix not in _SUFFIXES:
-        raise InputError(f"give a format, or a name that ends in {', '.join(_SUFFIXES)}")
+        raise InputError(
+            f"the format is told from the name, which must end in {', '.join(_SUFFIXES)}"
+        )
     return _SUFFIXES[suffix]

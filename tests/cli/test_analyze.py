@@ -46,3 +46,11 @@ def test_a_conflict_is_listed_and_written(tmp_path, capsys):
 def test_exit_codes(root):
     assert main(["analyze", str(root / "examples" / "weighted_lcp.json")]) == 2
     assert main(["analyze", str(root / "examples" / "diet.lp"), "--time-limit", "0"]) == 3
+
+
+def test_a_bad_destination_is_refused_before_the_model_is_read(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, cause in [("conflict.txt", "must end in .mps"), ("-", "not '-'")]:
+        assert main(["analyze", "missing.lp", "--conflict", name]) == 2
+        assert cause in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

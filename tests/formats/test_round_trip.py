@@ -76,7 +76,7 @@ def test_what_a_format_cannot_hold_is_refused(root, tmp_path, load):
         (replace(diet, constant=mpq(1, 3**30)), "fixed-mps", "12 characters"),
         (replace(diet, x0=diet.c), "lp", "starting point"),
         (load('{"kind": "gravity", "P": [[1]]}'), "mps", "only JSON"),
-        (diet, None, "give a format"),
+        (diet, None, "must end in .mps"),
         (diet, "xml", "must be one of"),
     ]
     for model, format, message in refusals:
