@@ -15,7 +15,7 @@ from exactipm.methods.newton import Complementarity, NewtonSystem
 from exactipm.methods.parameters import Reader
 from exactipm.rationals import ONE, Rational, decimal_text
 
-Claim: TypeAlias = tuple[str, Scalar, Scalar]  # a name, and two sides of which the first is less
+Inequality: TypeAlias = tuple[str, Scalar, Scalar]  # a name, the lesser side, the greater
 
 
 class Shape(Enum):
@@ -63,7 +63,7 @@ class Method(ABC):
     def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
         """Of the primal and the dual equations."""
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         """What the theorem says of one step, given with exact numbers."""
         return iter(())
 

@@ -5,7 +5,7 @@ from types import MappingProxyType
 
 from exactipm.fields.base import DOWN, UP, Array, Field, Scalar
 from exactipm.fields.interval import Intervals
-from exactipm.methods.base import Claim, PathMethod, Shape
+from exactipm.methods.base import Inequality, PathMethod, Shape
 from exactipm.methods.iterate import Iterate
 from exactipm.methods.newton import Complementarity
 from exactipm.methods.parameters import POSITIVE, between
@@ -47,7 +47,7 @@ class Dikin(PathMethod):
             point = system.move(point, direction, alpha)
             yield point.iterate(proximity=centrality(point.x * point.s), step=alpha)
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         yield "neighbourhood", centrality(new.x * new.s), self.tau
         factor = 1 - intervals.number(self.alpha) / intervals.sqrt(self.n)
         yield "gap decrease", new.gap / old.gap, factor

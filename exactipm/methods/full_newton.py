@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from exactipm.fields.base import DOWN, UP, Field, Scalar
 from exactipm.fields.interval import Intervals
-from exactipm.methods.base import Claim, PathMethod, Shape
+from exactipm.methods.base import Inequality, PathMethod, Shape
 from exactipm.methods.directions import CLASSICAL, DIFFERENCE, Direction, read_phi
 from exactipm.methods.iterate import Iterate
 from exactipm.methods.newton import Complementarity, Point
@@ -82,7 +82,7 @@ class FullNewton(FullStepMethod):
 
         return self.field.short(mu * (1 - self.largest(near)))
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         yield "neighbourhood", self.enclosed_delta(new, intervals), self.tau
         exact = self.phi is CLASSICAL and self.system.problem.skew
         yield "gap decrease", new.gap / old.mu, self.n + (0 if exact else 2 * self.tau**2)
@@ -117,6 +117,6 @@ class QPFullNewton(FullStepMethod):
             point = self.newton(point, mu)
             yield point.iterate(mu=mu, proximity=self.delta(point, mu), step=1)
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         yield "neighbourhood", self.enclosed_delta(new, intervals), self.tau
         yield "gap decrease", new.gap / new.mu, self.n + 2

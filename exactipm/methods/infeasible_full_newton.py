@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 from exactipm.fields.base import Field, Scalar
 from exactipm.fields.interval import Intervals
-from exactipm.methods.base import Claim, Shape
+from exactipm.methods.base import Inequality, Shape
 from exactipm.methods.directions import ROOT, Direction, read_phi
 from exactipm.methods.full_newton import FullStepMethod
 from exactipm.methods.iterate import Iterate
@@ -68,7 +68,7 @@ class InfeasibleFullNewton(FullStepMethod):
         step = None if kind == "start" else 1
         return point.iterate(mu=mu, kappa=kappa, proximity=delta, error=error, step=step, kind=kind)
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         delta = self.enclosed_delta(new, intervals)
         if new.kind == "feasibility":
             yield "neighbourhood", delta, intervals.sqrt(ONE / 2)

@@ -11,7 +11,7 @@ from exactipm.fields.interval import Intervals
 from exactipm.fields.rational import root_bound
 from exactipm.linalg.dense import Product, dense, project
 from exactipm.linalg.exact import rank_profile
-from exactipm.methods.base import Claim, Method, Shape
+from exactipm.methods.base import Inequality, Method, Shape
 from exactipm.methods.equations import Equations
 from exactipm.methods.iterate import BreakdownError, Iterate
 from exactipm.methods.parameters import FRACTION, one_of
@@ -112,7 +112,7 @@ class Karmarkar(Method):
     def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
         return self._system @ iterate.x - self._sides, iterate.x[:0]
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         if new.level is None:
             return
         c = np.array([self.field.exact(value) for value in self._c], dtype=object)

@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.interval import Intervals
-from exactipm.methods.base import Claim, PathMethod, Shape
+from exactipm.methods.base import Inequality, PathMethod, Shape
 from exactipm.methods.iterate import Iterate
 from exactipm.methods.newton import Complementarity, Point
 from exactipm.methods.parameters import FRACTION
@@ -54,6 +54,6 @@ class LongStep(PathMethod):
         fall = alpha * self.field.number((1 - self.sigma) / 2)
         return bool(xs.sum() <= (1 - fall) * (point.x @ point.s))
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         yield "neighbourhood", _spread(new.x * new.s), 1 / self.gamma
         yield "gap decrease", new.gap / old.gap, 1 - (self.rate or 0)

@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from exactipm.fields.base import UP, Array, Field, Scalar
 from exactipm.fields.interval import Intervals
-from exactipm.methods.base import Claim, PathMethod, Shape
+from exactipm.methods.base import Inequality, PathMethod, Shape
 from exactipm.methods.iterate import Iterate
 from exactipm.methods.newton import Complementarity, Point
 from exactipm.methods.parameters import FRACTION
@@ -54,7 +54,7 @@ class PredictorCorrector(PathMethod):
         proximity = _distance(self.field, xs)
         return point.iterate(mu=xs.sum() / self.n, proximity=proximity, step=step, kind=kind)
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         predicted = new.kind == "predictor"
         distance = _distance(intervals, intervals.array(new.x * new.s))
         yield "neighbourhood", distance, self.tau * (2 if predicted else 1)

@@ -11,7 +11,7 @@ from exactipm.fields.figures import figure
 from exactipm.fields.interval import Intervals
 from exactipm.fields.rational import root_bound
 from exactipm.linalg.dense import Product, dense
-from exactipm.methods.base import Claim, Method, Shape
+from exactipm.methods.base import Inequality, Method, Shape
 from exactipm.methods.iterate import Iterate
 from exactipm.problems import GravityProblem
 from exactipm.rationals import ONE, ZERO, Rational, to_fraction
@@ -64,7 +64,7 @@ class VonNeumann(Method):
     def residuals(self, iterate: Iterate) -> tuple[Array, Array]:
         return iterate.y, iterate.y[:0]
 
-    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Claim]:
+    def claims(self, old: Iterate, new: Iterate, intervals: Intervals) -> Iterator[Inequality]:
         before, after = old.y @ old.y, new.y @ new.y
         yield "gap decrease", after / before, self._longest / (self._longest + before)
 

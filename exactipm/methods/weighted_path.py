@@ -25,13 +25,15 @@ _BALANCING_PASSES = 20
 _PATIENCE = 30  # steps in which mu must halve
 
 
-class PathPoint(NamedTuple):
+class WeightedPoint(NamedTuple):
     x: Array
     s: Array
     mu: Scalar
 
 
-def weighted_path(problem: LCP, field: Field, reach: Rational, clock: Clock) -> Iterator[PathPoint]:
+def weighted_path(
+    problem: LCP, field: Field, reach: Rational, clock: Clock
+) -> Iterator[WeightedPoint]:
     """Yield points until progress stalls. The start is `reach` times the size the data suggest.
 
     The two halves of a split free variable would stay as large as they start, and drown their
@@ -48,7 +50,7 @@ def weighted_path(problem: LCP, field: Field, reach: Rational, clock: Clock) -> 
         x[minus] = 2 * abs(x[plus]) + 1
         x[plus] += x[minus]
         s[plus + minus] = point.mu / x[plus + minus]
-        yield PathPoint(x, s, point.mu)
+        yield WeightedPoint(x, s, point.mu)
 
 
 def _split_variables(problem: LCP) -> tuple[list[int], list[int]]:
@@ -69,7 +71,7 @@ def _split_variables(problem: LCP) -> tuple[list[int], list[int]]:
 
 def _mixed_path(
     problem: LCP, bounded: Array, field: Field, reach: Rational, clock: Clock
-) -> Iterator[PathPoint]:
+) -> Iterator[WeightedPoint]:
     """Where x is not `bounded` it is free, and s is zero."""
     assert problem.w is not None
     n, M, units = len(problem.q), Product(field, problem.M), _units(problem.M)
@@ -85,14 +87,14 @@ def _mixed_path(
     # kept from vanishing in roundoff; the residual that this leaves is taken up by later steps.
     floor = field.array(16 * field.epsilon / unit**2 for unit in units)
 
-    def is_near(point: PathPoint) -> bool:
+    def is_near(point: WeightedPoint) -> bool:
         ratios = (point.x * point.s / (w + point.mu))[bounded]
         inside = (point.x[bounded] > 0) & (ratios * _WIDTH > 1) & (ratios < _WIDTH)
         return bool(inside.all() and (abs(point.x) < np.inf).all())
 
     history = [mu]
     while len(history) <= _PATIENCE or mu < history[-_PATIENCE] / 2:
-        yield PathPoint(x, s, mu)
+        yield WeightedPoint(x, s, mu)
         inverse[bounded] = 1 / x[bounded]
         solve = system.factor(s * inverse + floor)
         # Newton's step to the path at (1 - t) mu is (dx + t tx, ds + t ts).
@@ -100,8 +102,8 @@ def _mixed_path(
         tx = solve((drift - inverse) * mu)
         ds, ts = (w + mu - s * dx) * inverse - s, -(s * tx + mu) * inverse
         falls = (field.number(mpq(fall)) for fall in _FALLS)
-        full = (PathPoint(x + dx + tx * t, s + ds + ts * t, mu * (1 - t)) for t in falls)
-        damped = (PathPoint(x + dx / 2**k, s + ds / 2**k, mu) for k in range(12))
+        full = (WeightedPoint(x + dx + tx * t, s + ds + ts * t, mu * (1 - t)) for t in falls)
+        damped = (WeightedPoint(x + dx / 2**k, s + ds / 2**k, mu) for k in range(12))
         if (point := next(filter(is_near, chain(full, damped)), None)) is None:
             return
         x, s, mu = point

@@ -13,7 +13,7 @@ from exactipm.linalg.pivoting import choose_pivots
 from exactipm.problems import Matrix
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.rationals import ZERO, Rational, scattered
-from exactipm.rounding.completion import Attempt, Target, complete
+from exactipm.rounding.completion import Approximation, Attempt, complete
 
 
 @dataclass(frozen=True)
@@ -78,12 +78,12 @@ class Rounding:
         bends, A, top = Q.times(x), self._columns(unknown), self._price_rows(Q, unknown)
         sides = [problem.c[j] + bends[j] for j in unknown] + self._unmet(x)
 
-        def target() -> Target:
+        def target() -> Approximation:
             room = _room(self._price_rows(Q, self._pressed), self._pressure)
             own_room = np.where(self._held, -np.inf, self._distances)
             room[:k] = np.minimum(room[:k], own_room[unknown])
             values = [bounds[j] if self._held[j] else self.guess.x[j] for j in unknown]
-            return Target([*values, *self.guess.y], room)
+            return Approximation([*values, *self.guess.y], room)
 
         def choose(
             E: Matrix, weights: Indices, prime: int, clock: Clock
@@ -110,7 +110,7 @@ class Rounding:
         """Multipliers that prove infeasibility; `gap` is log2 of the guess's contradiction."""
         problem, A = self.problem, self.problem.A
 
-        def target() -> Target:
+        def target() -> Approximation:
             y, room = self._dual_target()
             entries = Entries.of(A)
             reach = largest_by(self._sides, log2(problem.side_bounds), A.width, -np.inf)
@@ -118,7 +118,7 @@ class Rounding:
                 entries.rows, entries.logs + reach[entries.columns], A.height, -np.inf
             )
             effect = np.maximum(used, log2(problem.b)) + np.log2(A.nonzeros + A.height + 1)
-            return Target(y, np.minimum(room, gap - effect))
+            return Approximation(y, np.minimum(room, gap - effect))
 
         E = self._columns(self._stationary).T
         return complete(E, [ZERO] * E.height, target, self.attempt)
@@ -129,10 +129,10 @@ class Rounding:
         if problem.Q is not None:
             E = E.above(problem.Q.select(range(problem.Q.height), loose))
 
-        def target() -> Target:
+        def target() -> Approximation:
             values, room = self._primal_target()
             effect = log2([problem.c[j] for j in loose]) + np.log2(len(loose) + 1)
-            return Target(values, np.minimum(room, slope - effect))
+            return Approximation(values, np.minimum(room, slope - effect))
 
         moving = complete(E, [ZERO] * E.height, target, self.attempt)
         return None if moving is None else scattered(moving, loose, [ZERO] * problem.A.width)
@@ -187,11 +187,11 @@ class Rounding:
         """log2 of each variable's distance from its nearer bound."""
         return -largest_by(self._sides, -self.guess.slacks, self.problem.A.width, -np.inf)
 
-    def _primal_target(self) -> Target:
-        return Target([self.guess.x[j] for j in self._loose], self._distances[self._loose])
+    def _primal_target(self) -> Approximation:
+        return Approximation([self.guess.x[j] for j in self._loose], self._distances[self._loose])
 
-    def _dual_target(self) -> Target:
-        return Target(self.guess.y, _room(self._columns(self._pressed).T, self._pressure))
+    def _dual_target(self) -> Approximation:
+        return Approximation(self.guess.y, _room(self._columns(self._pressed).T, self._pressure))
 
     def _leaves_bounds(self, variables: list[int], values: list[Rational], by: Rational) -> bool:
         lower, upper = self.problem.lower, self.problem.upper

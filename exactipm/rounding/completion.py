@@ -23,7 +23,7 @@ _ESTIMATE_ERROR = mpq(1, 2**110)
 _MOST_DENOMINATORS = 100  # more free coordinates than this share a power of two
 
 
-class Target(NamedTuple):
+class Approximation(NamedTuple):
     """An approximate solution, and log2 of how far each coordinate may safely move. One that
     has no room at all keeps its value wherever the equations allow."""
 
@@ -40,7 +40,7 @@ class Attempt:
 def complete(
     E: Matrix,
     sides: Sequence[Rational],
-    target: Callable[[], Target],
+    target: Callable[[], Approximation],
     attempt: Attempt,
     *,
     violates: Callable[[list[Rational], Rational], bool] = lambda x, tolerance: False,

@@ -54,7 +54,7 @@ def large_coordinates(x: Sequence[Rational], s: Sequence[Rational]) -> list[int]
     return [i for i, (xi, si) in enumerate(zip(x, s)) if xi > si]
 
 
-class Face:
+class FaceEquations:
     """The points that are zero outside `support` and have (Mx + q) = 0 in the rows `tight`.
     In the notes both are B."""
 

@@ -13,7 +13,7 @@ from exactipm.clock import Clock
 from exactipm.errors import CertificateError
 from exactipm.fields.floating import MPFR, Float64
 from exactipm.fields.rational import magnitude
-from exactipm.methods.weighted_path import PathPoint
+from exactipm.methods.weighted_path import WeightedPoint
 from exactipm.problems import LCP
 from exactipm.problems.embedding import slack
 from exactipm.rationals import ONE, ZERO, Rational, Vector, simplest_between
@@ -23,7 +23,7 @@ _SCREENING_BITS = 256
 _SPARE_BITS = 32
 
 
-def guess_face(problem: LCP, earlier: PathPoint, later: PathPoint) -> Face | None:
+def guess_face(problem: LCP, earlier: WeightedPoint, later: WeightedPoint) -> Face | None:
     """Read the face off the rates at which x and s fall, or return None if they are unclear.
 
     Where the weight is zero, x has none, all or half of the product's fall; half means that x and

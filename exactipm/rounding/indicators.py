@@ -11,7 +11,7 @@ import numpy as np
 
 from exactipm.fields.base import Array, Scalar
 from exactipm.linalg.magnitudes import Floats, log2
-from exactipm.methods.mehrotra.engine import Iterate
+from exactipm.methods.mehrotra.engine import EngineState
 from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling, unscale
 from exactipm.rationals import decimal_text
 from exactipm.rounding.boxed import Guess
@@ -24,7 +24,12 @@ class Reading:
     member that falls faster is."""
 
     def __init__(
-        self, scaling: Scaling, problem: ScaledProblem, iterate: Iterate, *, third_set: bool = False
+        self,
+        scaling: Scaling,
+        problem: ScaledProblem,
+        iterate: EngineState,
+        *,
+        third_set: bool = False,
     ) -> None:
         self.scaling, self.problem, self.iterate = scaling, problem, iterate
         self.field = problem.field

@@ -9,7 +9,7 @@ import numpy as np
 from exactipm.problems import Matrix
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.rationals import ONE, ZERO, Rational, scattered
-from exactipm.rounding.completion import Attempt, Target, complete
+from exactipm.rounding.completion import Approximation, Attempt, complete
 
 
 def contradiction(problem: BoxedProblem, attempt: Attempt) -> list[Rational] | None:
@@ -28,6 +28,6 @@ def free_ray(problem: BoxedProblem, attempt: Attempt) -> list[Rational] | None:
 def _null_vector(E: Matrix, normal: list[Rational], attempt: Attempt) -> list[Rational] | None:
     if not any(normal):
         return None
-    origin = Target([ZERO] * E.width, np.zeros(E.width))
+    origin = Approximation([ZERO] * E.width, np.zeros(E.width))
     E = E.above(Matrix.from_dense([normal]))
     return complete(E, [ZERO] * (E.height - 1) + [ONE], lambda: origin, attempt)

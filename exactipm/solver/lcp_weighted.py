@@ -8,7 +8,7 @@ from fractions import Fraction
 from exactipm.certificates.claims import Enclosed, Solved
 from exactipm.clock import Clock
 from exactipm.fields.floating import MPFR, Float64
-from exactipm.methods.weighted_path import PathPoint, weighted_path
+from exactipm.methods.weighted_path import WeightedPoint, weighted_path
 from exactipm.problems import LCP
 from exactipm.problems.embedding import slack
 from exactipm.rationals import ONE, ZERO, Rational, Vector, to_fraction
@@ -69,7 +69,7 @@ class WeightedSearch:
 
     def _checkpoints(
         self, field: Float64 | MPFR, reach: Rational
-    ) -> Iterator[tuple[PathPoint, PathPoint]]:
+    ) -> Iterator[tuple[WeightedPoint, WeightedPoint]]:
         lightest = field.number(min(filter(None, self._w)))
         deepest = lightest * field.number(field.epsilon**2)
         self._ends.append(self._ends[-1])

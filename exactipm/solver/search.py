@@ -18,9 +18,9 @@ from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import MPFR, Float64
 from exactipm.linalg.field_matrix import scaled_array
 from exactipm.linalg.kkt.condensed import condensed
-from exactipm.linalg.kkt.system import BackendFactory, BreakdownError, OverFloats
-from exactipm.methods.mehrotra.embedding import Point
-from exactipm.methods.mehrotra.engine import Iterate, mehrotra
+from exactipm.linalg.kkt.system import BackendFactory, FactorError, OverFloats
+from exactipm.methods.mehrotra.embedding import EnginePoint
+from exactipm.methods.mehrotra.engine import EngineState, mehrotra
 from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling
 from exactipm.rationals import Rational
 from exactipm.rounding.indicators import Reading
@@ -70,7 +70,7 @@ class Search:
         self._stage = _Stage(Float64.bits, _CONDENSED)
         if scaling.spread > _FLOAT64_SPREAD:
             self._stage = _Stage(_LEAST_PRECISE_BITS, _PRECISE)
-        self._trusted: tuple[Point, Field] | None = None  # where the next stage starts
+        self._trusted: tuple[EnginePoint, Field] | None = None  # where the next stage starts
         self._sightings: Counter[object] = Counter()
         self.best: Reading | None = None  # the last stage's clearest reading near its end
 
@@ -103,7 +103,7 @@ class Search:
         with field.active():
             problem, start = ScaledProblem(self.scaling, field), self._start(field)
         self._stage = stage.with_more_care()
-        with suppress(BreakdownError):
+        with suppress(FactorError):
             iterates = field.run(mehrotra(problem, stage.backend, self.clock, start))
             for number, iterate in enumerate(takewhile(_is_finite, iterates)):
                 reading = Reading(self.scaling, problem, iterate)
@@ -120,7 +120,7 @@ class Search:
         if stage.care == _PRECISE and not watch.has_advanced:
             self._trusted = None  # the fault is the point's, not the arithmetic's
 
-    def _start(self, field: Field) -> Point | tuple[Array, Array] | None:
+    def _start(self, field: Field) -> EnginePoint | tuple[Array, Array] | None:
         if self._trusted is not None:
             return self._trusted[0].converted(self._trusted[1], field)
         if self._hint is None:
@@ -129,7 +129,7 @@ class Search:
         return scaled_array(field, x, -scaling.x_shifts), scaled_array(field, y, -scaling.y_shifts)
 
 
-def _is_finite(iterate: Iterate) -> bool:
+def _is_finite(iterate: EngineState) -> bool:
     return bool(iterate.point.remaining > 0 and np.isfinite(iterate.affine.p.astype(float)).all())
 
 

@@ -15,7 +15,7 @@ from exactipm.linalg.kkt import quasidefinite
 from exactipm.linalg.kkt.condensed import condensed
 from exactipm.linalg.kkt.pivoted import Pivoted
 from exactipm.linalg.kkt.precise import Precise
-from exactipm.linalg.kkt.system import NewtonSystem, OverFloats
+from exactipm.linalg.kkt.system import KKTSystem, OverFloats
 from exactipm.linalg.magnitudes import Entries
 from exactipm.linalg.sparse_lu import sparse_lu
 from exactipm.problems import Matrix
@@ -34,7 +34,7 @@ def worst_residual(field, backend, m, quadratic):
     with field.active():
         A = in_field(field, Matrix.from_rows(rows, n))
         Q = in_field(field, Matrix.from_rows(bends, n)) if quadratic else None
-        system = NewtonSystem(A, Q, backend(A, Q, field, Clock()))
+        system = KKTSystem(A, Q, backend(A, Q, field, Clock()))
         diagonal = field.array(mpq(10) ** rng.randint(-2, 2) * (j != 5) for j in range(n))
         floor, tolerances = (
             field.array([mpq(1, 10**5)] * n),

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import exactipm as ex
 from exactipm.linalg.exact import SingularError, solve_square
-from exactipm.rounding.cramer import Face, cramer, determinant, first_independent
+from exactipm.rounding.cramer import FaceEquations, cramer, determinant, first_independent
 from tests.small_models import matrix, vector
 
 entries = st.builds(mpq, st.integers(-3, 3), st.integers(1, 3))
@@ -29,11 +29,11 @@ def test_the_first_independent_rows_and_columns():
 
 def test_example_3_18_rounds_onto_its_optimal_face(root):
     problem = ex.read(root / "examples/self_dual.json")
-    face = Face(problem.M, problem.q, [0, 1, 2, 3], [0, 1, 2, 3], first_independent)
+    face = FaceEquations(problem.M, problem.q, [0, 1, 2, 3], [0, 1, 2, 3], first_independent)
     near = vector("1.4987", "1", "0.75", "0.7507", "0.002")
     assert face.round(near, cramer) == vector("1.5014", "1", "0.7507", "0.7507", "0")
     assert face.round(near) == face.round(near, cramer)
 
 
 def test_a_face_without_points_gives_none():
-    assert Face(matrix([[0]]), vector(1), [0], [0]).round(vector(1)) is None
+    assert FaceEquations(matrix([[0]]), vector(1), [0], [0]).round(vector(1)) is None

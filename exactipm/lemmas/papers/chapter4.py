@@ -20,7 +20,7 @@ from exactipm.methods.dikin import Dikin
 from exactipm.methods.newton import Complementarity
 from exactipm.rationals import ONE
 from exactipm.rounding.conditioning import integer_scale, rounding_gap
-from exactipm.rounding.cramer import Face, cramer, large_coordinates
+from exactipm.rounding.cramer import FaceEquations, cramer, large_coordinates
 
 
 def _gap(M: Array, q: Array) -> Number:
@@ -33,7 +33,7 @@ def _gap(M: Array, q: Array) -> Number:
 def _rounds(M: Array, q: Array, x: Array) -> Claim:
     """Read B off x and solve the one system: the point must be strictly complementary."""
     B = large_coordinates(list(x), list(M @ x + q))
-    rounded = Face(sparse(M), list(q), B, B).round(list(x), cramer)
+    rounded = FaceEquations(sparse(M), list(q), B, B).round(list(x), cramer)
     if rounded is None:
         return Claim(False, describe=lambda: "the system has no solution")
     z = vector(rounded)

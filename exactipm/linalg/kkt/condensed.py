@@ -6,7 +6,7 @@ from scipy.linalg import lapack
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.linalg.field_matrix import FieldMatrix
-from exactipm.linalg.kkt.system import Backend, BreakdownError
+from exactipm.linalg.kkt.system import Backend, FactorError
 from exactipm.linalg.magnitudes import Floats, Indices
 
 _NOISE = 2.0**-48  # added to each pivot, relative to its row, to cover what cancellation loses
@@ -99,7 +99,7 @@ class _Dense(_Condensed):
         self._scale = np.concatenate((kept_pivots, rows + spare / _NOISE_WITH_KEPT_COLUMNS)) ** -0.5
         self._lu, self._swaps, failed = lapack.dgetrf(matrix * self._scale * self._scale[:, None])
         if failed:
-            raise BreakdownError
+            raise FactorError
 
     def _solve(self, right_side: Floats) -> Floats:
         if not len(right_side):
@@ -148,7 +148,7 @@ class _Sparse(_Condensed):
             )
             if self._ldl.factor(values):
                 return
-        raise BreakdownError
+        raise FactorError
 
     def _solve(self, right_side: Floats) -> Floats:
         return self._ldl.solve(right_side)

@@ -9,7 +9,7 @@ from scipy.sparse import block_array, diags_array
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.linalg.field_matrix import FieldMatrix
-from exactipm.linalg.kkt.system import BreakdownError
+from exactipm.linalg.kkt.system import FactorError
 from exactipm.linalg.magnitudes import largest_by
 from exactipm.linalg.sparse_lu import sparse_lu
 
@@ -34,7 +34,7 @@ class Pivoted:
             scale @ self._fixed @ scale + diags_array(added), diag_pivot_thresh=0.1
         )
         if self._lu is None:
-            raise BreakdownError
+            raise FactorError
 
     def solve(self, right_side: Array) -> Array:
         solution: Array = self._lu.solve(right_side * self._scale) * self._scale

@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.linalg.field_matrix import FieldMatrix
-from exactipm.linalg.kkt.system import BreakdownError
+from exactipm.linalg.kkt.system import FactorError
 from exactipm.linalg.magnitudes import Indices
 
 
@@ -51,7 +51,7 @@ class Precise:
             self.clock.check()
             pivot, below = values[starts[k]], slice(starts[k] + 1, starts[k + 1])
             if not pivot:
-                raise BreakdownError
+                raise FactorError
             rows, column = self._rows[below], self.field.shorten(values[below])
             if len(rows):
                 multipliers = self.field.shorten(column / pivot)

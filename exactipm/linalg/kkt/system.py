@@ -26,11 +26,11 @@ class Backend(Protocol):
 BackendFactory: TypeAlias = Callable[[FieldMatrix, FieldMatrix | None, Field, Clock], Backend]
 
 
-class BreakdownError(ArithmeticError):
+class FactorError(ArithmeticError):
     """The factorisation met a zero pivot, or numbers out of range."""
 
 
-class NewtonSystem:
+class KKTSystem:
     def __init__(self, A: FieldMatrix, Q: FieldMatrix | None, backend: Backend) -> None:
         self.A, self.Q, self.backend = A, Q, backend
         self.worst_error: Scalar = 0
@@ -78,23 +78,23 @@ class OverFloats:
 
     def __init__(
         self,
-        inner: BackendFactory,
+        backend: BackendFactory,
         A: FieldMatrix,
         Q: FieldMatrix | None,
         field: Field,
         clock: Clock,
     ) -> None:
         self._field, self._float64, A, Q = field, Float64(), A.floats, Q and Q.floats
-        self._inner = NewtonSystem(A, Q, inner(A, Q, self._float64, clock))
+        self._system = KKTSystem(A, Q, backend(A, Q, self._float64, clock))
 
     def factor(self, diagonal: Array, floor: Array, tolerances: Array | None) -> None:
         with self._float64.active():
             limits = None if tolerances is None else tolerances.astype(float)
-            self._inner.factor(diagonal.astype(float), floor.astype(float), limits)
+            self._system.factor(diagonal.astype(float), floor.astype(float), limits)
 
     def solve(self, right_side: Array) -> Array:
         with self._float64.active():
-            solution = self._inner.solve(right_side.astype(float))
+            solution = self._system.solve(right_side.astype(float))
         if not np.isfinite(solution).all():
-            raise BreakdownError
+            raise FactorError
         return np.fromiter(map(self._field.number, solution.tolist()), object)

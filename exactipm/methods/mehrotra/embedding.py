@@ -15,12 +15,12 @@ import numpy as np
 
 from exactipm.fields.base import Array, Field, Scalar
 from exactipm.linalg.field_matrix import inner
-from exactipm.linalg.kkt.system import NewtonSystem
+from exactipm.linalg.kkt.system import KKTSystem
 from exactipm.methods.mehrotra.scaling import ScaledProblem
 
 
 @dataclass(frozen=True)
-class Point:
+class EnginePoint:
     """`s` ends with tau and `z` with kappa, so that all complementary pairs are alike."""
 
     x: Array
@@ -34,29 +34,29 @@ class Point:
     def mu(self) -> Scalar:
         return inner(self.s, self.z) / len(self.s)
 
-    def moved(self, direction: "Direction", length: Scalar) -> "Point":
+    def moved(self, direction: "EngineDirection", length: Scalar) -> "EnginePoint":
         """The point after a step, not yet divided by its tau."""
         own = 1 + length * direction.p[-1]
         s, z = self.s * (direction.p * length + 1), self.z * (direction.q * length + 1)
         # In an LP these two shrink alike; in a QP mu may lag.
         left = max(1 - length * direction.eta, inner(s, z) / inner(self.s, self.z))
         x, y = self.x * own + direction.dx * length, self.y * own + direction.dy * length
-        return Point(x, y, s, z, self.allowance * left, self.remaining * left)
+        return EnginePoint(x, y, s, z, self.allowance * left, self.remaining * left)
 
-    def normalised(self, field: Field) -> "Point":
+    def normalised(self, field: Field) -> "EnginePoint":
         remaining = field.shorten(np.array([self.remaining]))[0]
         return self._mapped(lambda part: field.shorten(part / self.s[-1]), remaining)
 
-    def converted(self, source: Field, target: Field) -> "Point":
+    def converted(self, source: Field, target: Field) -> "EnginePoint":
         remaining = target.number(source.exact(self.remaining))
         return self._mapped(lambda part: target.array(map(source.exact, part)), remaining)
 
-    def _mapped(self, change: Callable[[Array], Array], remaining: Scalar) -> "Point":
+    def _mapped(self, change: Callable[[Array], Array], remaining: Scalar) -> "EnginePoint":
         x, y, s, z, allowance = map(change, (self.x, self.y, self.s, self.z, self.allowance))
-        return Point(x, y, s, z, allowance, remaining)
+        return EnginePoint(x, y, s, z, allowance, remaining)
 
 
-class Direction(NamedTuple):
+class EngineDirection(NamedTuple):
     dx: Array  # these two leave out t * point
     dy: Array
     p: Array  # the whole change of s, relative to s; t is its last entry
@@ -67,7 +67,7 @@ class Direction(NamedTuple):
 class Linearisation:
     """The Newton equations at one point, factored."""
 
-    def __init__(self, problem: ScaledProblem, system: NewtonSystem, point: Point) -> None:
+    def __init__(self, problem: ScaledProblem, system: KKTSystem, point: EnginePoint) -> None:
         self.problem, self.system, self.point = problem, system, point
         A, G, x = problem.A, problem.G, point.x
         self._s, self._z = s, z = point.s[:-1], point.z[:-1]
@@ -120,11 +120,13 @@ class Linearisation:
         effect = inner(dx, self._dual) - inner(dy, self._primal) - inner(dz, self._sides)
         return dx, dy, ds / s, dz / z, effect
 
-    def direction(self, eta: Scalar, change: Array) -> Direction:
+    def direction(self, eta: Scalar, change: Array) -> EngineDirection:
         """The direction that removes eta of the residuals and adds `change` to all products."""
         change = self.problem.field.shorten(change)
         *own, effect = self._solve(eta, change[:-1])
         t = (change.sum() + eta * self._products.sum() + effect) / self._denominator
         dx, dy, p, q = (part + along * t for part, along in zip(own, self._along))
         last = change[-1:] / self._products[-1] - t
-        return Direction(dx, dy, np.concatenate((p + t, [t])), np.concatenate((q + t, last)), eta)
+        return EngineDirection(
+            dx, dy, np.concatenate((p + t, [t])), np.concatenate((q + t, last)), eta
+        )

@@ -9,17 +9,17 @@ import numpy as np
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field, Scalar
-from exactipm.linalg.kkt.system import BackendFactory, NewtonSystem
-from exactipm.methods.mehrotra.embedding import Direction, Linearisation, Point
+from exactipm.linalg.kkt.system import BackendFactory, KKTSystem
+from exactipm.methods.mehrotra.embedding import EngineDirection, EnginePoint, Linearisation
 from exactipm.methods.mehrotra.scaling import ScaledProblem
 
 _MOST_CORRECTORS = 3
 
 
 @dataclass(frozen=True)
-class Iterate:
-    point: Point
-    affine: Direction  # toward mu = 0: it shows which member of each pair vanishes
+class EngineState:
+    point: EnginePoint
+    affine: EngineDirection  # toward mu = 0: it shows which member of each pair vanishes
     step: Scalar  # the length of the step that led here
     drift: Scalar  # the residuals, over what exact steps and rounding explain
     blur: Scalar  # rounding, over the residuals that exact steps would leave
@@ -30,25 +30,28 @@ def mehrotra(
     problem: ScaledProblem,
     backend: BackendFactory,
     clock: Clock,
-    start: Point | tuple[Array, Array] | None = None,
-) -> Iterator[Iterate]:
+    start: EnginePoint | tuple[Array, Array] | None = None,
+) -> Iterator[EngineState]:
     """Iterates without end; advance them through `problem.field.run`. The start is a point of
     the embedding, or any x and y."""
     field = problem.field
-    system = NewtonSystem(problem.A, problem.Q, backend(problem.A, problem.Q, field, clock))
+    system = KKTSystem(problem.A, problem.Q, backend(problem.A, problem.Q, field, clock))
     start = start or _least_squares(problem, system)
-    point, step = start if isinstance(start, Point) else _centred(problem, *start), field.number(1)
+    point, step = (
+        start if isinstance(start, EnginePoint) else _centred(problem, *start),
+        field.number(1),
+    )
     while True:
         newton = Linearisation(problem, system, point)
         affine = newton.direction(field.number(1), -(point.s * point.z))
-        yield Iterate(point, affine, step, newton.drift, newton.blur, system.worst_error)
+        yield EngineState(point, affine, step, newton.drift, newton.blur, system.worst_error)
         sigma = _centring(point, affine, field)
         direction = _corrected(newton, affine, sigma)
         step = _step_length(point, direction, field)
         point = point.moved(direction, step).normalised(field)
 
 
-def _least_squares(problem: ScaledProblem, system: NewtonSystem) -> tuple[Array, Array]:
+def _least_squares(problem: ScaledProblem, system: KKTSystem) -> tuple[Array, Array]:
     """The x nearest to its bounds, and the y that leaves the least reduced costs."""
     n, ones = len(problem.c), problem.field.array([1] * len(problem.c))
     system.factor(ones, ones, None)
@@ -57,7 +60,7 @@ def _least_squares(problem: ScaledProblem, system: NewtonSystem) -> tuple[Array,
     return x, system.solve(np.concatenate((problem.gradient(x), problem.b * 0)))[n:]
 
 
-def _centred(problem: ScaledProblem, x: Array, y: Array) -> Point:
+def _centred(problem: ScaledProblem, x: Array, y: Array) -> EnginePoint:
     """With slacks that lie on the central path, and are as large as the violations."""
     field, G, n = problem.field, problem.G, len(problem.c)
     distances, costs = G @ x - problem.h, problem.gradient(x) - problem.A.T @ y
@@ -66,7 +69,7 @@ def _centred(problem: ScaledProblem, x: Array, y: Array) -> Point:
     dual = max(abs(costs).max(), field.number(1))
     s = np.maximum(distances, 0) + primal
     pairs = np.concatenate((s, field.array([1])))
-    return Point(
+    return EnginePoint(
         x,
         y,
         pairs,
@@ -76,17 +79,17 @@ def _centred(problem: ScaledProblem, x: Array, y: Array) -> Point:
     )
 
 
-def _longest_step(direction: Direction, field: Field) -> Scalar:
+def _longest_step(direction: EngineDirection, field: Field) -> Scalar:
     """To the boundary, or 1 if that is nearer."""
     return 1 / max(-direction.p.min(), -direction.q.min(), field.number(1))
 
 
-def _products_after(point: Point, direction: Direction, length: Scalar) -> Array:
+def _products_after(point: EnginePoint, direction: EngineDirection, length: Scalar) -> Array:
     products: Array = point.s * point.z * (direction.p * length + 1) * (direction.q * length + 1)
     return products
 
 
-def _centring(point: Point, affine: Direction, field: Field) -> Scalar:
+def _centring(point: EnginePoint, affine: EngineDirection, field: Field) -> Scalar:
     """Mehrotra's sigma, kept from aiming at a mu that this step cannot resolve."""
     shrinkage = 1 - _longest_step(affine, field)
     sigma = min(max(shrinkage**3, _least_share(field)), field.number(9) / 10)
@@ -97,7 +100,7 @@ def _least_share(field: Field) -> Scalar:
     return field.number(1) / 2 ** (field.bits // 6)
 
 
-def _corrected(newton: Linearisation, affine: Direction, sigma: Scalar) -> Direction:
+def _corrected(newton: Linearisation, affine: EngineDirection, sigma: Scalar) -> EngineDirection:
     point, field = newton.point, newton.problem.field
     products, target = point.s * point.z, sigma * point.mu
     reach = _longest_step(affine, field)
@@ -120,7 +123,7 @@ def _corrected(newton: Linearisation, affine: Direction, sigma: Scalar) -> Direc
     return best
 
 
-def _step_length(point: Point, direction: Direction, field: Field) -> Scalar:
+def _step_length(point: EnginePoint, direction: EngineDirection, field: Field) -> Scalar:
     """Nearly to the boundary, but leaving no product far below the mean."""
     longest = _longest_step(direction, field)
     margin = max((1 - longest) / 25, _least_share(field))

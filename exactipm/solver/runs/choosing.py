@@ -18,7 +18,7 @@ from exactipm.rationals import ONE, Rational
 from exactipm.solver.api import solvable
 from exactipm.solver.convexity import prove_convex
 from exactipm.solver.runs import starts
-from exactipm.solver.runs.engine import Presolved
+from exactipm.solver.runs.engine import EngineFormulation
 from exactipm.solver.runs.formulations import (
     Augmented,
     Direct,
@@ -144,7 +144,7 @@ class Chooser:
 
     def embedded(self, zeta: Rational | None) -> Formulation:
         if self.method.shape is Shape.ENGINE:
-            return Presolved(solvable(self.model), self.clock)
+            return EngineFormulation(solvable(self.model), self.clock)
         shape, target = self.method.shape, self.target
         if shape is Shape.GRAVITY:
             return EmbeddedGravity(target, zeta or 4 * ONE)

@@ -13,7 +13,7 @@ from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import Float64
 from exactipm.fields.rational import Rationals, ShortRationals
-from exactipm.linalg.kkt import system as kkt
+from exactipm.linalg.kkt.system import BackendFactory, FactorError
 from exactipm.methods.base import Method, Shape
 from exactipm.methods.iterate import BreakdownError, Iterate
 from exactipm.methods.mehrotra.engine import mehrotra
@@ -38,7 +38,7 @@ class EngineIterate(Iterate):
     reading: Reading | None
 
 
-class Presolved(Formulation):
+class EngineFormulation(Formulation):
     description = "the homogeneous embedding of the presolved model"
 
     def __init__(self, source: Problem | LCP, clock: Clock) -> None:
@@ -89,7 +89,7 @@ class Presolved(Formulation):
         return Result(Infeasible(self.source, claim.y), self.clock)
 
 
-def _arithmetic(field: Field) -> tuple[Field, kkt.BackendFactory]:
+def _arithmetic(field: Field) -> tuple[Field, BackendFactory]:
     from exactipm.linalg.kkt.condensed import condensed
     from exactipm.linalg.kkt.precise import Precise
 
@@ -108,14 +108,14 @@ class Mehrotra(Method):
     accepts = MappingProxyType({})
     default_iterations = 500
 
-    def __init__(self, problem: Presolved, field: Field) -> None:
+    def __init__(self, problem: EngineFormulation, field: Field) -> None:
         self.field, self._scaling, self._clock = field, problem.scaling, problem.clock
 
     def steps(self) -> Iterator[Iterate]:
         if self._scaling is not None:
             try:
                 yield from self._steps(self._scaling)
-            except kkt.BreakdownError:
+            except FactorError:
                 raise BreakdownError("the Newton system cannot be factored") from None
         none, zero = self.field.array([]), self.field.number(0)
         yield EngineIterate(

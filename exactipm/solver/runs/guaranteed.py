@@ -15,7 +15,7 @@ from exactipm.problems.embedding import slack
 from exactipm.rationals import ONE, Rational, Vector, to_fraction
 from exactipm.rounding.conditioning import hadamard_bound, rounding_gap
 from exactipm.rounding.cramer import (
-    Face,
+    FaceEquations,
     SquareSolver,
     cramer,
     first_independent,
@@ -64,14 +64,14 @@ class GuaranteedRoute:
         """Watch for the first success, which has no bearing on the run."""
         if self.guarantee.first_gap is None:
             exact = point.exact(self.current.field)
-            if self._rounded(exact, _eliminate):
+            if self._rounded(exact, _solve_without_floats):
                 first = to_fraction(exact.gap), self.current.steps
                 self.guarantee = Guarantee(self.guarantee.prescribed_gap, *first)
 
     def _rounded(self, point: Iterate, solver: SquareSolver) -> Vector | None:
         """Lemma 4.1's point, if it is a strictly complementary solution."""
         M, q, B = self._problem.M, self._problem.q, large_coordinates(list(point.x), list(point.s))
-        x = Face(M, q, B, B, first_independent).round(list(point.x), solver)
+        x = FaceEquations(M, q, B, B, first_independent).round(list(point.x), solver)
         return x if x and all(xi + si > 0 for xi, si in zip(x, slack(M, q, x))) else None
 
     def _conclude(self, x: Vector) -> Finding | None:
@@ -90,6 +90,6 @@ class GuaranteedRoute:
         return result
 
 
-def _eliminate(A: Matrix, b: Numbers) -> list[Rational]:
+def _solve_without_floats(A: Matrix, b: Numbers) -> list[Rational]:
     field = ShortRationals(64)  # its solves are exact, and have no limit on size
     return list(solve(field, dense(field, A), field.array(b)))

@@ -26,7 +26,7 @@ from exactipm.problems.embedding import optimality_conditions, slack
 from exactipm.problems.forms import Form, blocks
 from exactipm.problems.presolve import first_crossed
 from exactipm.rationals import ZERO, Rational, Vector, simplest_between
-from exactipm.rounding.cramer import Face, large_coordinates
+from exactipm.rounding.cramer import FaceEquations, large_coordinates
 from exactipm.solver.candidates import primitive
 from exactipm.solver.result import Result
 
@@ -164,7 +164,7 @@ def roundings(system: Complementarity, z: Numbers, s: Numbers) -> Iterator[Vecto
     """Exact solutions near an approximate one, those with the simplest numbers first."""
     n, free = system.n, range(system.n, len(z))
     for support, tight in guessed_faces(z[:n], s, not system.skew):
-        face = Face(system.M, system.q, [*support, *free], [*tight, *free])
+        face = FaceEquations(system.M, system.q, [*support, *free], [*tight, *free])
         for freedom in (8, 2**10, None):
             near = [_simplified(value, abs(value) / freedom) for value in z] if freedom else z
             point = face.round(near)
