@@ -5,7 +5,7 @@ import random
 from gmpy2 import mpq
 
 from exactipm.problems import LCP, Matrix, Problem, SelfDualProblem
-from exactipm.problems.forms import product
+from exactipm.problems.algebra import product
 from exactipm.problems.validation import numbered
 
 FIELDS = ("float64", "mpfr:100", "mpmath:100", "rational", "rational:48")

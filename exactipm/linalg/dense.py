@@ -3,7 +3,6 @@
 A singular matrix raises ZeroDivisionError.
 """
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from gmpy2 import exp2, mpq
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import MPFR, Float64, MPMath
 from exactipm.fields.rational import Rationals
-from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.problems import Matrix
 
 
@@ -101,13 +99,3 @@ def _to_flint(A: Array) -> Any:
 
 def _from_flint(column: Any) -> Array:
     return np.fromiter((mpq(int(v.p), int(v.q)) for v in column.entries()), dtype=object)
-
-
-class Product(FieldMatrix):
-    """An exact sparse matrix, unscaled, ready to multiply vectors of a field."""
-
-    def __init__(self, field: Field, matrix: Matrix) -> None:
-        rows = np.repeat(np.arange(matrix.height), np.fromiter(map(len, matrix.indices), np.intp))
-        columns = np.fromiter(chain.from_iterable(matrix.indices), np.intp)
-        values = field.array(chain.from_iterable(matrix.values))
-        super().__init__(matrix.shape, rows, columns, values)

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.floating import Float64
-from exactipm.linalg.magnitudes import Entries, Floats, Indices, shifted, split
+from exactipm.linalg.magnitudes import Entries, Floats, Indices, positions, shifted, split
 from exactipm.problems import Matrix
 from exactipm.rationals import Rational
 
@@ -42,6 +42,11 @@ class FieldMatrix:
     rows: Indices
     columns: Indices
     values: Array
+
+    @staticmethod
+    def of(field: Field, matrix: Matrix) -> "FieldMatrix":
+        values = field.array(chain.from_iterable(matrix.values))
+        return FieldMatrix(matrix.shape, *positions(matrix), values)
 
     @staticmethod
     def scaled(

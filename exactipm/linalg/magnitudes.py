@@ -48,6 +48,13 @@ def largest_by(groups: Indices, values: Floats, count: int, empty: float = 0.0) 
     return largest
 
 
+def positions(matrix: Matrix) -> tuple[Indices, Indices]:
+    """The row and the column of each nonzero, in row order."""
+    rows = np.repeat(np.arange(matrix.height), list(map(len, matrix.indices)))
+    columns = np.fromiter(chain.from_iterable(matrix.indices), np.intp, matrix.nonzeros)
+    return rows, columns
+
+
 @dataclass(frozen=True)
 class Entries:
     """A matrix's nonzeros in row order, each mantissa * 2**exponent."""
@@ -60,10 +67,8 @@ class Entries:
 
     @staticmethod
     def of(matrix: Matrix) -> "Entries":
-        rows = np.repeat(np.arange(matrix.height), list(map(len, matrix.indices)))
-        columns = np.fromiter(chain.from_iterable(matrix.indices), np.intp, matrix.nonzeros)
         values = list(chain.from_iterable(matrix.values))
-        return Entries(matrix.shape, rows, columns, *split(values))
+        return Entries(matrix.shape, *positions(matrix), *split(values))
 
     @property
     def logs(self) -> Floats:

@@ -1,10 +1,10 @@
 """Restoring linear equations exactly after an iterate was shortened."""
 
 from exactipm.fields.base import Array, Field
-from exactipm.linalg.dense import Product
 from exactipm.linalg.exact import rank_profile, solve_square
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.problems import Matrix
-from exactipm.problems.embedding import infinity_norm
+from exactipm.problems.algebra import infinity_norm
 from exactipm.rationals import ONE, ZERO
 
 
@@ -16,7 +16,7 @@ class Equations:
         square, order = A.select(self._rows, self._basis), range(len(self._rows))
         units = ([ONE if i == k else ZERO for i in order] for k in order)
         inverse = Matrix.from_dense([solve_square(square, unit) for unit in units], len(order)).T
-        self._A, self._inverse = Product(field, A), Product(field, inverse)
+        self._A, self._inverse = FieldMatrix.of(field, A), FieldMatrix.of(field, inverse)
         # How much a correction can magnify the change that called for it.
         self.reach = 1 + infinity_norm(inverse) * infinity_norm(A)
 

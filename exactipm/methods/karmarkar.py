@@ -9,8 +9,9 @@ import numpy as np
 from exactipm.fields.base import UP, Array, Field, Scalar
 from exactipm.fields.interval import Intervals
 from exactipm.fields.rational import root_bound
-from exactipm.linalg.dense import Product, dense, project
+from exactipm.linalg.dense import dense, project
 from exactipm.linalg.exact import rank_profile
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.methods.base import Inequality, Method, Shape
 from exactipm.methods.equations import Equations
 from exactipm.methods.iterate import BreakdownError, Iterate
@@ -44,7 +45,7 @@ class Karmarkar(Method):
         self._start, self._c = field.array(start), field.array(problem.c)
         self._rows = sorted(rank_profile(problem.A)[0])
         self._A = dense(field, problem.A.select(self._rows, range(n)))
-        self._sides, self._system = field.array(program.row_lower), Product(field, program.A)
+        self._sides, self._system = field.array(program.row_lower), FieldMatrix.of(field, program.A)
         self._equations = Equations(program.A, field) if field.shortens else None
         self.initial = sum(c * x for c, x in zip(problem.c, start)) / (n * min(start))
         # Against a level that is not too low, a step lowers the potential by `_drop`.

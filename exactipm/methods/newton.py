@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactipm.fields.base import Array, Field, Scalar
-from exactipm.linalg.dense import Product, dense, solve
+from exactipm.linalg.dense import dense, solve
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.methods.equations import Equations
 from exactipm.methods.iterate import BreakdownError, Iterate
 from exactipm.problems import Matrix
-from exactipm.problems.embedding import infinity_norm, slack
+from exactipm.problems.algebra import infinity_norm
+from exactipm.problems.embedding import slack
 from exactipm.rationals import ONE, Vector
 
 
@@ -63,7 +65,7 @@ class NewtonSystem:
     def __init__(self, problem: Complementarity, field: Field) -> None:
         self.problem, self.field, self.n = problem, field, problem.n
         self.q = field.array(problem.q)
-        self._M, self._product = dense(field, problem.M), Product(field, problem.M)
+        self._M, self._product = dense(field, problem.M), FieldMatrix.of(field, problem.M)
         self._reach = max(ONE, infinity_norm(problem.M)) if field.shortens else None
 
     def start(self) -> Point:

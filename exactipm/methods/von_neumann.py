@@ -10,7 +10,8 @@ from exactipm.fields.base import UP, Array, Field, Scalar
 from exactipm.fields.figures import figure
 from exactipm.fields.interval import Intervals
 from exactipm.fields.rational import root_bound
-from exactipm.linalg.dense import Product, dense
+from exactipm.linalg.dense import dense
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.methods.base import Inequality, Method, Shape
 from exactipm.methods.iterate import Iterate
 from exactipm.problems import GravityProblem
@@ -30,7 +31,11 @@ class VonNeumann(Method):
 
     def __init__(self, problem: GravityProblem, field: Field) -> None:
         self.field, self.problem, P = field, problem, problem.P
-        self._P, self._PT, self._columns = Product(field, P), Product(field, P.T), dense(field, P.T)
+        self._P, self._PT, self._columns = (
+            FieldMatrix.of(field, P),
+            FieldMatrix.of(field, P.T),
+            dense(field, P.T),
+        )
         self._gram = cache(lambda j: self._PT @ self._columns[j])
         self._longest = max(sum((v * v for v in column), ZERO) for column in P.T.values)  # squared
 

@@ -13,7 +13,7 @@ from gmpy2 import mpfr, mpq, sqrt
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field, Scalar
-from exactipm.linalg.dense import Product
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.linalg.magnitudes import Entries
 from exactipm.linalg.unsymmetric import UnsymmetricSystem
 from exactipm.problems import LCP, Matrix
@@ -74,7 +74,7 @@ def _mixed_path(
 ) -> Iterator[WeightedPoint]:
     """Where x is not `bounded` it is free, and s is zero."""
     assert problem.w is not None
-    n, M, units = len(problem.q), Product(field, problem.M), _units(problem.M)
+    n, M, units = len(problem.q), FieldMatrix.of(field, problem.M), _units(problem.M)
     q, w, inverse = field.array(problem.q), field.array(problem.w), field.array([0] * n)
     system = UnsymmetricSystem(field, problem.M, [(i, i) for i in range(n)], clock)
     sizes = [abs(side) * unit for side, unit in zip(problem.q, units)]

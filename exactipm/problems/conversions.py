@@ -6,8 +6,8 @@ from operator import mul
 from gmpy2 import isqrt, mpq
 
 from exactipm.errors import InputError
+from exactipm.problems.algebra import blocks, column, diagonal, product
 from exactipm.problems.embedding import slack
-from exactipm.problems.forms import blocks, column, diagonal, product
 from exactipm.problems.lcp import SelfDualProblem
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem

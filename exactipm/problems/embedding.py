@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from exactipm.errors import InputError
-from exactipm.problems.forms import Form, blocks, column
+from exactipm.problems.algebra import blocks, column, infinity_norm
+from exactipm.problems.forms import Form
 from exactipm.problems.lcp import LCP, SelfDualProblem
 from exactipm.problems.matrix import Matrix
 from exactipm.rationals import ONE, ZERO, Rational
@@ -64,10 +65,6 @@ def augment(problem: LCP, zeta: Rational) -> LCP:
         w=problem.w and (*problem.w, ZERO),
         x0=(zeta,) * n + (ONE,),
     )
-
-
-def infinity_norm(M: Matrix) -> Rational:
-    return max((sum(map(abs, row), ZERO) for row in M.values), default=ZERO)
 
 
 def slack(M: Matrix, q: Sequence[Rational], x: Sequence[Rational]) -> list[Rational]:

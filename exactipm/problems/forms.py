@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from exactipm.problems.algebra import product
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem
 from exactipm.rationals import ONE, ZERO, Rational, Vector
@@ -99,36 +100,3 @@ def _substitution(problem: Problem) -> tuple[Vector, Matrix, dict[int, Rational]
         rows.append(dict(enumerate(signs, n)))
         n += len(signs)
     return tuple(shift), Matrix.from_rows(rows, n), widths
-
-
-def product(left: Matrix, right: Matrix) -> Matrix:
-    rows = []
-    for row in left.rows():
-        total: dict[int, Rational] = {}
-        for k, factor in row.items():
-            for j, value in zip(right.indices[k], right.values[k]):
-                total[j] = total.get(j, ZERO) + factor * value
-        rows.append(total)
-    return Matrix.from_rows(rows, right.width)
-
-
-def blocks(*bands: Sequence[Matrix]) -> Matrix:
-    """Assemble a matrix from rows of blocks."""
-    rows: list[dict[int, Rational]] = []
-    for band in bands:
-        joined: list[dict[int, Rational]] = [{} for _ in range(band[0].height)]
-        width = 0
-        for block in band:
-            for row, columns, values in zip(joined, block.indices, block.values, strict=True):
-                row.update(zip((width + j for j in columns), values))
-            width += block.width
-        rows += joined
-    return Matrix.from_rows(rows, width)
-
-
-def column(values: Sequence[Rational]) -> Matrix:
-    return Matrix.from_dense([[value] for value in values], 1)
-
-
-def diagonal(values: Sequence[Rational]) -> Matrix:
-    return Matrix.from_rows(({j: value} for j, value in enumerate(values)), len(values))

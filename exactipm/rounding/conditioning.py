@@ -10,7 +10,7 @@ from math import prod
 from exactipm.fields.base import UP
 from exactipm.fields.rational import root_bound
 from exactipm.problems import Matrix, SelfDualProblem
-from exactipm.problems.embedding import infinity_norm
+from exactipm.problems.algebra import infinity_norm
 from exactipm.rationals import ONE, Integer, Rational, over_one_denominator
 
 

@@ -4,7 +4,7 @@ from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Convexity, NotConvex
 from exactipm.clock import Clock
 from exactipm.errors import NotConvexError
-from exactipm.linalg.semidefinite import decide_semidefinite
+from exactipm.linalg.semidefinite.decision import decide_semidefinite
 from exactipm.problems import LCP, Problem
 from exactipm.rationals import ZERO, Vector, abbreviate, clip, to_fraction
 

@@ -12,7 +12,7 @@ from exactipm import CertificateError
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Enclosed
 from exactipm.problems import LCP
-from exactipm.problems.forms import product
+from exactipm.problems.algebra import product
 from tests.small_models import matrix, vector
 
 HAIR = mpq(1, 10**60)

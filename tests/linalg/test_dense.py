@@ -1,7 +1,8 @@
 import pytest
 
 from exactipm.fields import field_named
-from exactipm.linalg.dense import Product, dense, project, solve
+from exactipm.linalg.dense import dense, project, solve
+from exactipm.linalg.field_matrix import FieldMatrix
 from tests.small_models import FIELDS, matrix
 
 
@@ -34,5 +35,5 @@ def test_project_splits_orthogonally(field):
 
 
 def test_a_product_keeps_its_empty_rows(field):
-    A = Product(field, matrix([[0, 0], [1, 2], [0, 0], [0, 3], [0, 0]]))
+    A = FieldMatrix.of(field, matrix([[0, 0], [1, 2], [0, 0], [0, 3], [0, 0]]))
     assert close(field, A @ field.array([5, 1]), [0, 7, 0, 3, 0])

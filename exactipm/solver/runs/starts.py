@@ -8,8 +8,9 @@ from exactipm.linalg.dense import dense, project
 from exactipm.linalg.exact import rank_profile
 from exactipm.methods.newton import Complementarity
 from exactipm.problems import GravityProblem, KarmarkarProblem, Matrix
+from exactipm.problems.algebra import blocks, column
 from exactipm.problems.embedding import slack
-from exactipm.problems.forms import Form, blocks, column
+from exactipm.problems.forms import Form
 from exactipm.rationals import ONE, ZERO, Rational, Vector
 
 

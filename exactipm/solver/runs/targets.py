@@ -21,9 +21,10 @@ from exactipm.clock import Clock
 from exactipm.errors import CertificateError
 from exactipm.methods.newton import Complementarity
 from exactipm.problems import LCP, Matrix, Problem, SelfDualProblem
+from exactipm.problems.algebra import blocks
 from exactipm.problems.conversions import as_program
 from exactipm.problems.embedding import optimality_conditions, slack
-from exactipm.problems.forms import Form, blocks
+from exactipm.problems.forms import Form
 from exactipm.problems.presolve import first_crossed
 from exactipm.rationals import ZERO, Rational, Vector, simplest_between
 from exactipm.rounding.cramer import FaceEquations, large_coordinates

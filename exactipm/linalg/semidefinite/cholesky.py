@@ -7,7 +7,7 @@ import gmpy2
 
 from exactipm.certificates.matrices import Row, Rows
 from exactipm.clock import Clock
-from exactipm.linalg.semidefinite_squares import (
+from exactipm.linalg.semidefinite.squares import (
     NegativeCurvature,
     Step,
     back_substitute,

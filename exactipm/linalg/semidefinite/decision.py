@@ -8,8 +8,8 @@ from gmpy2 import gcd
 from exactipm.certificates.claims import Convexity
 from exactipm.certificates.matrices import Row, Rows, is_dominant
 from exactipm.clock import Clock
-from exactipm.linalg.semidefinite_cholesky import FLOAT_BITS, RoundedFactor, rounded_factor
-from exactipm.linalg.semidefinite_squares import (
+from exactipm.linalg.semidefinite.cholesky import FLOAT_BITS, RoundedFactor, rounded_factor
+from exactipm.linalg.semidefinite.squares import (
     NegativeCurvature,
     Square,
     Step,

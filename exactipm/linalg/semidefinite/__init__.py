@@ -1,0 +1,1 @@
+"""Deciding whether a symmetric matrix is semidefinite, with evidence for the checker."""
