@@ -107,6 +107,15 @@ def over_one_denominator(values: Sequence[Rational]) -> tuple[list[Integer], Int
     return list(map(mul, map(_numerator, values), map(common.__floordiv__, denominators))), common
 
 
+def dot(u: Iterable[Rational], v: Iterable[Rational]) -> Rational:
+    return sum(map(mul, u, v), ZERO)
+
+
+def magnitude(value: Rational) -> int:
+    """The binary logarithm of the absolute value, to within 1."""
+    return int(value.numerator.bit_length() - value.denominator.bit_length())
+
+
 def same(value: Rational | None, other: Rational | None) -> bool:
     """Whether both are numbers, and equal. Comparing a GMP number with None is slow."""
     return value is not None and other is not None and bool(value == other)
@@ -137,3 +146,7 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
             return mpq(last * p1 + p0, last * q1 + q0)
         p0, q0, p1, q1 = p1, q1, whole * p1 + p0, whole * q1 + q0
         a, b, c, d = d, c - whole * d, b, rest
+
+
+def simplest_near(value: Rational, distance: Rational) -> Rational:
+    return simplest_between(value - distance, value + distance)

@@ -5,7 +5,7 @@ from gmpy2 import is_square, isqrt, mpq
 
 from exactipm.errors import NoVerdictError
 from exactipm.fields.base import NEAR, UP, Array, Field, Scalar, Side
-from exactipm.rationals import ZERO, Rational
+from exactipm.rationals import ZERO, Rational, magnitude
 
 DEFAULT_MAX_BITS = 100_000
 
@@ -16,11 +16,6 @@ class SizeLimitError(NoVerdictError):
 
 def bit_size(value: Rational) -> int:
     return int(max(value.numerator.bit_length(), value.denominator.bit_length()))
-
-
-def magnitude(value: Rational) -> int:
-    """The binary logarithm of the absolute value, to within 1."""
-    return int(value.numerator.bit_length() - value.denominator.bit_length())
 
 
 def root_bound(value: Rational, side: Side, bits: int = 64) -> Rational:

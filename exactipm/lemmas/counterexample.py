@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from exactipm.errors import InputError
-from exactipm.formats.files import PathLike, read_text, write_text
+from exactipm.formats.files import PathLike, naming, read_text, write_text
 from exactipm.formats.json_text import json_text, parse_json
 from exactipm.formats.json_values import as_object, as_text, require_format, with_keys
 from exactipm.lemmas.instances import as_words, from_json, to_json
@@ -40,9 +39,8 @@ class Counterexample(RichDisplay):
 
     @staticmethod
     def read(path: PathLike) -> "Counterexample":
-        text = read_text(path)
-        try:
-            document = as_object(parse_json(text), "a counterexample")
+        with naming(path):
+            document = as_object(parse_json(read_text(path)), "a counterexample")
             require_format(document, FORMAT)
             with_keys(document, "the counterexample", ("format", "version", *_TEXTS, "instance"))
             inputs = as_object(document["instance"], "instance")
@@ -50,8 +48,6 @@ class Counterexample(RichDisplay):
                 **{key: as_text(document[key], key) for key in _TEXTS},
                 instance={name: from_json(v, f"instance.{name}") for name, v in inputs.items()},
             )
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
     def __str__(self) -> str:
         failure = f"'{self.part}' fails" + (f" ({self.detail})" if self.detail else "")

@@ -1,7 +1,7 @@
 """Exact solutions, ranks and null spaces of sparse rational matrices."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import count
@@ -201,20 +201,42 @@ def null_space(A: Matrix, clock: Clock | None = None) -> tuple[list[int], Matrix
     return sorted(set(range(A.width)).difference(columns)), Matrix.from_rows(vectors, A.width)
 
 
+def null_vector(A: Matrix, clock: Clock) -> dict[int, Rational] | None:
+    """One nonzero null vector, if there is any, without the cost of a whole `null_space`."""
+    for attempt in count():  # only an unlucky prime needs a second one
+        rows, columns = _profile_modulo_a_prime(A, attempt, clock)
+        if len(columns) == A.width:
+            return None
+        if _annihilates(A, vector := next(_null_vectors(A, rows, columns, clock))):
+            break
+    return vector
+
+
+def _profile_modulo_a_prime(A: Matrix, attempt: int, clock: Clock) -> tuple[list[int], list[int]]:
+    return choose_pivots(A, np.zeros(A.width, np.intp), nth_prime(attempt), clock)
+
+
+def _null_vectors(
+    A: Matrix, rows: list[int], columns: list[int], clock: Clock
+) -> Iterator[dict[int, Rational]]:
+    """For each other column, the vector on it and `columns` that these rows send to zero."""
+    system = SquareSystem(A.select(rows, columns), clock)
+    for j in sorted(set(range(A.width)).difference(columns)):
+        column = A.T.row(j)
+        solution = system.solve([-column.get(i, ZERO) for i in rows])
+        yield {j: ONE} | dict(zip(columns, solution))
+
+
 def _proved_profile(
     A: Matrix, clock: Clock, *, need_vectors: bool
 ) -> tuple[list[int], list[int], list[dict[int, Rational]]]:
     """Null vectors prove that a submatrix, found modulo a prime, is maximal."""
     for attempt in count():
-        rows, columns = choose_pivots(A, np.zeros(A.width, np.intp), nth_prime(attempt), clock)
+        rows, columns = _profile_modulo_a_prime(A, attempt, clock)
         vectors: list[dict[int, Rational]] = []
         if len(rows) == A.height and not need_vectors:
             break
-        system = SquareSystem(A.select(rows, columns), clock)
-        for j in sorted(set(range(A.width)).difference(columns)):
-            column = A.T.row(j)
-            solution = system.solve([-column.get(i, ZERO) for i in rows])
-            vectors.append({j: ONE} | dict(zip(columns, solution)))
+        vectors = list(_null_vectors(A, rows, columns, clock))
         if all(_annihilates(A, vector) for vector in vectors):
             break
     return rows, columns, vectors

@@ -18,7 +18,7 @@ from exactipm.methods.iterate import BreakdownError, Iterate
 from exactipm.methods.parameters import FRACTION, one_of
 from exactipm.problems import KarmarkarProblem
 from exactipm.problems.conversions import as_program
-from exactipm.rationals import ONE, Rational
+from exactipm.rationals import ONE, Rational, dot
 
 
 class Karmarkar(Method):
@@ -47,7 +47,7 @@ class Karmarkar(Method):
         self._A = dense(field, problem.A.select(self._rows, range(n)))
         self._sides, self._system = field.array(program.row_lower), FieldMatrix.of(field, program.A)
         self._equations = Equations(program.A, field) if field.shortens else None
-        self.initial = sum(c * x for c, x in zip(problem.c, start)) / (n * min(start))
+        self.initial = dot(problem.c, start) / (n * min(start))
         # Against a level that is not too low, a step lowers the potential by `_drop`.
         beta = alpha * root_bound(ONE * n / max(n - 1, 1), UP)
         self._drop = alpha - beta**2 / (2 * (1 - beta)) if beta < 1 else -ONE

@@ -15,7 +15,7 @@ from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.methods.base import Inequality, Method, Shape
 from exactipm.methods.iterate import Iterate
 from exactipm.problems import GravityProblem
-from exactipm.rationals import ONE, ZERO, Rational, to_fraction
+from exactipm.rationals import ONE, Rational, dot, to_fraction
 
 
 class VonNeumann(Method):
@@ -37,7 +37,7 @@ class VonNeumann(Method):
             dense(field, P.T),
         )
         self._gram = cache(lambda j: self._PT @ self._columns[j])
-        self._longest = max(sum((v * v for v in column), ZERO) for column in P.T.values)  # squared
+        self._longest = max(dot(column, column) for column in P.T.values)  # squared
 
     def steps(self) -> Iterator[Iterate]:
         n = self.problem.P.width

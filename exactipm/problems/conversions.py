@@ -1,19 +1,18 @@
-"""Between LPs and the problems on the simplex of von Neumann and Karmarkar."""
+"""One kind of model as another: programs, LCPs, and the problems on the simplex."""
 
 from collections.abc import Sequence
-from operator import mul
 
 from gmpy2 import isqrt, mpq
 
 from exactipm.errors import InputError
 from exactipm.problems.algebra import blocks, column, diagonal, product
 from exactipm.problems.embedding import slack
-from exactipm.problems.lcp import SelfDualProblem
+from exactipm.problems.lcp import LCP, SelfDualProblem
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem
 from exactipm.problems.simplex import GravityProblem, KarmarkarProblem
 from exactipm.problems.validation import numbered
-from exactipm.rationals import ONE, ZERO, Rational, Vector
+from exactipm.rationals import ONE, ZERO, Rational, Vector, dot, magnitude
 
 __all__ = ["as_program", "gravity_form", "karmarkar_form"]
 
@@ -72,7 +71,7 @@ def _nearly_orthonormal(P: Matrix) -> Matrix:
         for _ in range(2):  # the second sweep removes what the multipliers' rounding left
             unit = _inverse_length(row) * 2**16
             for earlier in rows:
-                if share := round(sum(map(mul, row, earlier)) * unit) / unit:
+                if share := round(dot(row, earlier) * unit) / unit:
                     row = [value - share * other for value, other in zip(row, earlier)]
         scale = _inverse_length(row)
         rows.append([value * scale for value in row])
@@ -81,6 +80,27 @@ def _nearly_orthonormal(P: Matrix) -> Matrix:
 
 def _inverse_length(vector: Sequence[Rational]) -> Rational:
     """1 / |vector|, rounded down to about 16 bits."""
-    square = sum((value * value for value in vector), ZERO)
-    unit = mpq(2) ** ((square.denominator.bit_length() - square.numerator.bit_length()) // 2 - 16)
+    square = dot(vector, vector)
+    unit = mpq(2) ** (-magnitude(square) // 2 - 16)
     return isqrt(ONE // (square * unit * unit)) * unit
+
+
+def over_feasible_set(problem: LCP, c: Vector, Q: Matrix | None = None) -> Problem:
+    """min c'x + x'Qx/2 with Mx + q >= 0 and x >= 0."""
+    n = len(problem.q)
+    return Problem(
+        variables=problem.variables,
+        rows=problem.rows,
+        c=c,
+        Q=Q,
+        A=problem.M,
+        row_lower=tuple(-value for value in problem.q),
+        row_upper=(None,) * n,
+        lower=(ZERO,) * n,
+        upper=(None,) * n,
+    )
+
+
+def gap_program(problem: LCP) -> Problem:
+    """min x's. If a monotone LCP is feasible, this is convex and its least value is zero."""
+    return over_feasible_set(problem, problem.q, problem.M + problem.M.T)

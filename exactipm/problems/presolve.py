@@ -10,7 +10,7 @@ from functools import cached_property
 from math import floor
 from typing import NamedTuple
 
-from exactipm.problems.program import Problem
+from exactipm.problems.program import Problem, gradient
 from exactipm.rationals import ONE, ZERO, Rational, same, scattered
 
 
@@ -108,7 +108,7 @@ class Presolved:
         if not self._dropped and not self._fixed:
             return problem
         settled = self.restore_x([ZERO] * len(columns))
-        used, c = problem.A.dot(settled), self._gradient(settled)
+        used, c = problem.A.dot(settled), gradient(problem, settled)
 
         def left(sides: Sequence[Rational | None]) -> tuple[Rational | None, ...]:
             return tuple(None if sides[i] is None else sides[i] - used[i] for i in rows)
@@ -127,12 +127,6 @@ class Presolved:
             x0=None,
         )
 
-    def _gradient(self, x: Sequence[Rational]) -> Sequence[Rational]:
-        problem = self.original
-        if problem.Q is None:
-            return problem.c
-        return [cost + bend for cost, bend in zip(problem.c, problem.Q.times(x))]
-
     def restore_ray(self, ray: Sequence[Rational]) -> list[Rational]:
         return scattered(ray, self.columns, [ZERO] * len(self.original.variables))
 
@@ -143,18 +137,18 @@ class Presolved:
         """Multipliers for the original as a minimisation: optimal ones at its point x, or without
         x, Farkas's."""
         problem = self.original
-        gradient = [ZERO] * len(problem.variables)
+        slopes = [ZERO] * len(problem.variables)
         if x is not None and self._fixing_rows:
-            gradient = [problem.sign * value for value in self._gradient(x)]
+            slopes = [problem.sign * value for value in gradient(problem, x)]
         return self._restore_multipliers(
-            scattered(y, self.rows, [ZERO] * len(problem.rows)), gradient
+            scattered(y, self.rows, [ZERO] * len(problem.rows)), slopes
         )
 
-    def _restore_multipliers(self, y: list[Rational], gradient: list[Rational]) -> list[Rational]:
+    def _restore_multipliers(self, y: list[Rational], slopes: list[Rational]) -> list[Rational]:
         A = self.original.A
 
         def reduced_cost(j: int) -> Rational:
-            return gradient[j] - sum(a * y[i] for i, a in zip(A.T.indices[j], A.T.values[j]))
+            return slopes[j] - sum(a * y[i] for i, a in zip(A.T.indices[j], A.T.values[j]))
 
         for i, entries, sign in reversed(self._fixing_rows):
             zeroing = [reduced_cost(j) / value for j, value in entries]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from operator import mul
 from typing import Literal, TypeAlias
 
 from exactipm.errors import InputError
@@ -19,7 +18,7 @@ from exactipm.problems.validation import (
     store,
     store_title_and_start,
 )
-from exactipm.rationals import ZERO, Rational, Vector, abbreviate, over_one_denominator
+from exactipm.rationals import ZERO, Rational, Vector, abbreviate, dot, over_one_denominator
 
 Bounds: TypeAlias = tuple[Rational | None, ...]
 
@@ -98,9 +97,9 @@ class Problem:
 
     def objective_at(self, x: Sequence[Rational]) -> Rational:
         integers, scale = over_one_denominator(x)
-        value = sum(map(mul, self.c, integers), ZERO)
+        value = dot(self.c, integers)
         if self.Q is not None:
-            value += sum(map(mul, self.Q.dot(integers), integers), ZERO) / (2 * scale)
+            value += dot(self.Q.dot(integers), integers) / (2 * scale)
         return self.constant + value / scale
 
     def __repr__(self) -> str:
@@ -109,3 +108,15 @@ class Problem:
             f"<{self.kind.upper()}{title}: {self.sense}, {len(self.variables)} variables, "
             f"{len(self.rows)} rows, {self.A.nonzeros} nonzeros>"
         )
+
+
+def gradient(problem: Problem, x: Sequence[Rational]) -> Sequence[Rational]:
+    """c + Qx."""
+    if problem.Q is None:
+        return problem.c
+    return [cost + bend for cost, bend in zip(problem.c, problem.Q.times(x))]
+
+
+def reduced_costs(problem: Problem, x: Sequence[Rational], y: Sequence[Rational]) -> list[Rational]:
+    """c + Qx - A'y."""
+    return [slope - price for slope, price in zip(gradient(problem, x), problem.A.T.times(y))]

@@ -17,7 +17,7 @@ from exactipm.linalg.exact import SingularError, SquareSystem
 from exactipm.linalg.magnitudes import Entries, Floats, Indices, log2, shifted, split
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
 from exactipm.problems import Matrix
-from exactipm.rationals import ZERO, Rational, over_one_denominator, simplest_between
+from exactipm.rationals import ZERO, Rational, over_one_denominator, simplest_near
 
 _ESTIMATE_ERROR = mpq(1, 2**110)
 _MOST_DENOMINATORS = 100  # more free coordinates than this share a power of two
@@ -128,7 +128,7 @@ def _shortened(
         for j, exponent in zip(free, (weights[free] - bits).tolist()):
             radius = mpq(2) ** exponent
             if len(free) <= _MOST_DENOMINATORS:
-                values.append(simplest_between(near[j] - radius, near[j] + radius))
+                values.append(simplest_near(near[j], radius))
             else:
                 values.append(round(near[j] / (2 * radius)) * 2 * radius)
         mantissas, exponents = split([value - near[j] for value, j in zip(values, free)])

@@ -12,11 +12,17 @@ from exactipm.certificates.enclosures import amplification, check_error_bound
 from exactipm.clock import Clock
 from exactipm.errors import CertificateError
 from exactipm.fields.floating import MPFR, Float64
-from exactipm.fields.rational import magnitude
 from exactipm.methods.weighted_path import WeightedPoint
 from exactipm.problems import LCP
 from exactipm.problems.embedding import slack
-from exactipm.rationals import ONE, ZERO, Rational, Vector, simplest_between
+from exactipm.rationals import (
+    ONE,
+    ZERO,
+    Rational,
+    Vector,
+    magnitude,
+    simplest_near,
+)
 from exactipm.rounding.enclosure_newton import Face, FaceNewton, WrongFaceError
 
 _SCREENING_BITS = 256
@@ -59,7 +65,7 @@ def round_on_face(
     newton, x = FaceNewton(problem, face, near, field, clock), [ZERO] * len(near)
     determined = set(newton.columns)
     for j in face.support:
-        x[j] = near[j] if j in determined else _simplest_near(near[j], near[j] * freedom)
+        x[j] = near[j] if j in determined else simplest_near(near[j], near[j] * freedom)
     bits = max(_SCREENING_BITS, 2 * field.bits)
     x = newton.refine(x, bits)
     s = slack(problem.M, problem.q, x)
@@ -83,10 +89,6 @@ def round_on_face(
     raise WrongFaceError
 
 
-def _simplest_near(value: Rational, distance: Rational) -> Rational:
-    return simplest_between(value - distance, value + distance)
-
-
 def _require_on_face(
     problem: LCP, face: Face, x: list[Rational], s: list[Rational], bits: int
 ) -> None:
@@ -105,7 +107,7 @@ def _as_short_rationals(problem: LCP, x: list[Rational], bits: int) -> Solved | 
     """A rational is short if it is much simpler than the bits known would make it by chance."""
     known, short = bits - _SPARE_BITS, []
     for value in x:
-        short.append(_simplest_near(value, value / 2**known))
+        short.append(simplest_near(value, value / 2**known))
         if (short[-1].numerator * short[-1].denominator).bit_length() > known - 16:
             return None
     with suppress(CertificateError):
@@ -121,7 +123,7 @@ def _midpoint(point: Vector, radius: Rational) -> Vector:
         if not value:
             return value
         unit = Rational(10) ** (-magnitude(8 / min(radius * min(value, ONE), value)) // 3)
-        simple = _simplest_near(value, unit)
+        simple = simplest_near(value, unit)
         return simple if simple.denominator**4 * unit < 1 else round(value / unit) * unit
 
     return tuple(map(rounded, point))

@@ -1,6 +1,7 @@
 """From exact points of the boxed form back to claims about the user's problem, and their trial."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, reduce
 
@@ -32,10 +33,7 @@ class Candidates:
         return BoxedProblem.of(self.presolved.reduced)
 
     def accepted(self, claim: Certificate) -> Result | None:
-        try:
-            return Result(claim, self.clock)
-        except CertificateError:
-            return None
+        return first_accepted([claim], self.clock)
 
     def optimal(
         self, x: Sequence[Rational], y: Sequence[Rational], *, strict: bool = True
@@ -58,20 +56,14 @@ class Candidates:
         return self.accepted(claim)
 
     def _partition(self, x: Sequence[Rational], y: Sequence[Rational]) -> Partition:
+        """A row is taken to lie on the side that its multiplier presses, which spares Ax."""
         problem = self.problem
-
-        def place(fixed: bool, at_lower: bool, at_upper: bool) -> Place:
-            if fixed:
-                return Place.FIXED
-            return Place.LOWER if at_lower else Place.UPPER if at_upper else Place.BETWEEN
-
-        variables = zip(x, problem.lower, problem.upper)
         rows = zip(y, problem.row_lower, problem.row_upper)
         return Partition(
+            tuple(map(place_of, x, problem.lower, problem.upper)),
             tuple(
-                place(same(low, high), same(v, low), same(v, high)) for v, low, high in variables
+                place_of(low if v > 0 else high if v else None, low, high) for v, low, high in rows
             ),
-            tuple(place(same(low, high), v > 0, v < 0) for v, low, high in rows),
         )
 
     def infeasible(self, y: Sequence[Rational]) -> Result | None:
@@ -79,6 +71,21 @@ class Candidates:
 
     def ray(self, ray: Sequence[Rational]) -> Vector:
         return primitive(self.presolved.restore_ray(ray[: len(self.presolved.columns)]))
+
+
+def first_accepted(claims: Iterable[Certificate], clock: Clock) -> Result | None:
+    for claim in claims:
+        with suppress(CertificateError):
+            return Result(claim, clock)
+    return None
+
+
+def place_of(value: Rational | None, lower: Rational | None, upper: Rational | None) -> Place:
+    if same(lower, upper):
+        return Place.FIXED
+    if same(value, lower):
+        return Place.LOWER
+    return Place.UPPER if same(value, upper) else Place.BETWEEN
 
 
 def primitive(direction: Sequence[Rational]) -> Vector:

@@ -6,7 +6,7 @@ from exactipm.clock import Clock
 from exactipm.errors import NotConvexError
 from exactipm.linalg.semidefinite.decision import decide_semidefinite
 from exactipm.problems import LCP, Problem
-from exactipm.rationals import ZERO, Vector, abbreviate, clip, to_fraction
+from exactipm.rationals import Vector, abbreviate, clip, dot, to_fraction
 
 _SHOWN = 6  # coordinates of a direction in a message
 
@@ -35,7 +35,7 @@ def _refusal(problem: Problem | LCP, d: Vector) -> NotConvexError:
         assert problem.Q is not None
         shape = "convex" if problem.sense == "min" else "concave, as a maximised one must be"
         fault, form = f"the objective is not {shape}: d'Qd", problem.Q
-    value = sum((di * entry for di, entry in zip(d, form.dot(d))), ZERO)
+    value = dot(d, form.dot(d))
     direction = {name: to_fraction(di) for name, di in zip(problem.variables, d) if di}
     shown = [f"{clip(name)} = {abbreviate(di)}" for name, di in list(direction.items())[:_SHOWN]]
     if len(direction) > _SHOWN:

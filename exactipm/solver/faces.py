@@ -2,16 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
-
-import numpy as np
 
 from exactipm.certificates.claims import Optimal, Partition, Place
 from exactipm.clock import Clock
-from exactipm.linalg.exact import solve_square
-from exactipm.linalg.pivoting import choose_pivots, nth_prime
+from exactipm.linalg.exact import null_vector
 from exactipm.problems import Matrix, Problem
-from exactipm.rationals import ONE, ZERO, Rational, Vector, simplest_between
+from exactipm.rationals import ONE, ZERO, Rational, Vector, scattered, simplest_between
 
 
 def with_bounds(
@@ -77,26 +73,14 @@ def face_direction(claim: Optimal, clock: Clock) -> Vector | None:
     n, where = len(claim.x), places(claim)
     tight_rows = [i for i, place in enumerate(where[n:]) if place != Place.BETWEEN]
     loose = [j for j in range(n) if where[j] == Place.BETWEEN]
-    return null_vector(claim.problem.A, tight_rows, loose, clock)
+    return null_direction(claim.problem.A, tight_rows, loose, clock)
 
 
-def null_vector(A: Matrix, rows: list[int], columns: list[int], clock: Clock) -> Vector | None:
+def null_direction(A: Matrix, rows: list[int], columns: list[int], clock: Clock) -> Vector | None:
     """A nonzero vector on these columns that these rows send to zero, if there is one."""
-    part = A.select(rows, columns)
-    for attempt in count():  # only an unlucky prime needs a second one
-        kept, basis = choose_pivots(part, np.zeros(part.width, np.intp), nth_prime(attempt), clock)
-        if len(basis) == part.width:
-            return None
-        free = min(set(range(part.width)).difference(basis))
-        column = part.T.row(free)
-        solution = solve_square(
-            part.select(kept, basis), [-column.get(i, ZERO) for i in kept], clock
-        )
-        entries = {columns[free]: ONE} | {columns[j]: value for j, value in zip(basis, solution)}
-        vector = tuple(entries.get(j, ZERO) for j in range(A.width))
-        if not any(part.times([vector[j] for j in columns])):
-            break
-    return vector
+    if (vector := null_vector(A.select(rows, columns), clock)) is None:
+        return None
+    return tuple(scattered(vector.values(), (columns[j] for j in vector), [ZERO] * A.width))
 
 
 def moved(claim: Optimal, direction: Vector) -> Vector:

@@ -8,9 +8,10 @@ from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Enclosed, Infeasible, Optimal, Solved
 from exactipm.clock import Clock
 from exactipm.errors import CertificateError, InputError, NoVerdictError
-from exactipm.problems import LCP, Matrix, Problem
+from exactipm.problems import LCP, Problem
 from exactipm.problems.arrays import Floats, exact_matrix, exact_number, exact_vector
-from exactipm.rationals import ZERO, Rational, Vector, abbreviate, decimal_text
+from exactipm.problems.conversions import gap_program, over_feasible_set
+from exactipm.rationals import ZERO, Rational, abbreviate, decimal_text
 from exactipm.solver.convexity import prove_convex
 from exactipm.solver.result import Result
 
@@ -57,7 +58,8 @@ def solve_complementarity(problem: LCP, clock: Clock, width: Any = DEFAULT_WIDTH
     radius = positive_number(width, "width") / 2
     convexity = prove_convex(problem, clock)
     if problem.w is None:
-        return Result(_solve_unweighted(problem, clock), clock)
+        verdict = _optimum_or_farkas(gap_program(problem), clock)
+        return Result(as_lcp_claim(problem, verdict), clock)
     claim = _solve_weighted(problem, radius, clock)
     if isinstance(claim, Enclosed):
         claim = replace(claim, convexity=convexity)
@@ -71,20 +73,12 @@ def positive_number(value: Any, name: str) -> Rational:
     return number
 
 
-def over_feasible_set(problem: LCP, c: Vector, Q: Matrix | None = None) -> Problem:
-    """min c'x + x'Qx/2 with Mx + q >= 0 and x >= 0."""
-    n = len(problem.q)
-    return Problem(
-        variables=problem.variables,
-        rows=problem.rows,
-        c=c,
-        Q=Q,
-        A=problem.M,
-        row_lower=tuple(-value for value in problem.q),
-        row_upper=(None,) * n,
-        lower=(ZERO,) * n,
-        upper=(None,) * n,
-    )
+def as_lcp_claim(problem: LCP, claim: Certificate) -> Solved | Infeasible:
+    """What the verdict on an LCP's `gap_program` says of the LCP."""
+    if isinstance(claim, Optimal):
+        return Solved(problem, claim.x)
+    assert isinstance(claim, Infeasible), "the objective is bounded below by zero"
+    return Infeasible(problem, claim.y)
 
 
 def _optimum_or_farkas(program: Problem, clock: Clock) -> Optimal | Infeasible:
@@ -93,13 +87,6 @@ def _optimum_or_farkas(program: Problem, clock: Clock) -> Optimal | Infeasible:
     claim = solve_program(program, clock).certificate
     assert isinstance(claim, Optimal | Infeasible), "the objective is bounded below by zero"
     return claim
-
-
-def _solve_unweighted(problem: LCP, clock: Clock) -> Certificate:
-    """If a monotone LCP is feasible, then the least value of x's, a convex function, is zero."""
-    program = over_feasible_set(problem, problem.q, problem.M + problem.M.T)
-    claim = _optimum_or_farkas(program, clock)
-    return Solved(problem, claim.x) if isinstance(claim, Optimal) else Infeasible(problem, claim.y)
 
 
 def _solve_weighted(problem: LCP, radius: Rational, clock: Clock) -> Certificate:

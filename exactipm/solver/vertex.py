@@ -8,14 +8,13 @@ from gmpy2 import mpq
 from exactipm.certificates.claims import Optimal, Place
 from exactipm.clock import Clock
 from exactipm.errors import InputError
-from exactipm.fields.rational import magnitude
 from exactipm.problems import Problem
-from exactipm.rationals import ZERO, Rational, Vector, abbreviate, clip
+from exactipm.rationals import ZERO, Rational, Vector, abbreviate, clip, magnitude
 from exactipm.solver.faces import (
     all_bounds,
     all_values,
     face_direction,
-    null_vector,
+    null_direction,
     places,
     primal_face,
 )
@@ -77,7 +76,7 @@ def rough(value: Rational) -> Rational:
 def _require_no_line(problem: Problem, clock: Clock) -> None:
     n, unbounded = len(problem.variables), [pair == (None, None) for pair in all_bounds(problem)]
     rows = [i for i, free in enumerate(unbounded[n:]) if not free]
-    if line := null_vector(problem.A, rows, [j for j in range(n) if unbounded[j]], clock):
+    if line := null_direction(problem.A, rows, [j for j in range(n) if unbounded[j]], clock):
         moves = [f"{clip(name)} = {abbreviate(v)}" for name, v in zip(problem.variables, line) if v]
         raise InputError(
             "the model has optima but no vertex: they contain a whole line, in the direction "

@@ -12,7 +12,7 @@ from exactipm.lemmas.arrays import vector
 from exactipm.lemmas.papers import witnesses
 from exactipm.lemmas.reals import Number, approximate
 from exactipm.lemmas.strategies.numbers import Inputs, Sign, integer_vectors
-from exactipm.rationals import Rational, simplest_between
+from exactipm.rationals import Rational, simplest_between, simplest_near
 
 
 def alike(name: str, sign: Sign = "any") -> Callable[[Inputs], st.SearchStrategy[Array]]:
@@ -57,7 +57,7 @@ def near_the_optimum(
         M, q, weights * just_below(gap(M, q)) * share / sum(weights)
     )
     room = min(*x, *s) / (2000 * (1 + abs(M).sum()))
-    short = vector(simplest_between(value - room, value + room) for value in x)
+    short = vector(simplest_near(value, room) for value in x)
     return {"M": M, "q": q, "x": short, "tau": 2}
 
 

@@ -1,5 +1,7 @@
 """The fast float64 back ends: eliminate the variables, and factor the normal equations."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -37,7 +39,7 @@ def _long_columns(counts: Indices, height: int) -> Array:
     return long
 
 
-class _Condensed:
+class _Condensed(ABC):
     """Solves through [-(Q + D), A'; A, A_g H A_g'] on the kept columns and the rows, where H
     inverts the diagonal of the columns that are gone."""
 
@@ -66,11 +68,11 @@ class _Condensed:
         x[self.kept] = small[:k]
         return np.concatenate((x, small[k:]))
 
-    def _factor(self, kept_pivots: Floats, spare: Floats) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _factor(self, kept_pivots: Floats, spare: Floats) -> None: ...
 
-    def _solve(self, right_side: Floats) -> Floats:
-        raise NotImplementedError
+    @abstractmethod
+    def _solve(self, right_side: Floats) -> Floats: ...
 
 
 def _regularised(diagonal: Floats, spare: Floats, noise: float = _NOISE) -> Floats:

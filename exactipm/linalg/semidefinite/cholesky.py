@@ -14,7 +14,7 @@ from exactipm.linalg.semidefinite.squares import (
     curvature,
     eliminate,
 )
-from exactipm.rationals import ONE, Rational
+from exactipm.rationals import ONE, Rational, magnitude
 
 FLOAT_BITS = 53
 
@@ -36,7 +36,7 @@ def rounded_factor(rest: Rows, bits: int, clock: Clock) -> RoundedFactor | None:
 
     Return None if its least eigenvalue is too near zero for this precision.
     """
-    scale = {i: _TWO ** (-_magnitude(row[i]) // 2) for i, row in rest.items()}
+    scale = {i: _TWO ** (-magnitude(row[i]) // 2) for i, row in rest.items()}
     S = {i: {j: scale[i] * v * scale[j] for j, v in row.items()} for i, row in rest.items()}
     # Entries are now below 2. With at most p of them in a row of the filled matrix, the
     # factorisation's errors sum to less than 8p^2 roundoffs in each row.
@@ -59,11 +59,6 @@ def rounded_factor(rest: Rows, bits: int, clock: Clock) -> RoundedFactor | None:
                 if curvature(rest, d) < 0:
                     raise NegativeCurvature(d)
     return None
-
-
-def _magnitude(value: Rational) -> int:
-    """The base-2 logarithm, to within 1."""
-    return int(value.numerator.bit_length() - value.denominator.bit_length())
 
 
 def _factor(S: Rows, shift: Rational, bits: int, clock: Clock) -> _Attempt:

@@ -44,7 +44,7 @@ class EnginePoint:
         return EnginePoint(x, y, s, z, self.allowance * left, self.remaining * left)
 
     def normalised(self, field: Field) -> "EnginePoint":
-        remaining = field.shorten(np.array([self.remaining]))[0]
+        remaining = field.short(self.remaining)
         return self._mapped(lambda part: field.shorten(part / self.s[-1]), remaining)
 
     def converted(self, source: Field, target: Field) -> "EnginePoint":

@@ -93,7 +93,7 @@ def _centring(point: EnginePoint, affine: EngineDirection, field: Field) -> Scal
     """Mehrotra's sigma, kept from aiming at a mu that this step cannot resolve."""
     shrinkage = 1 - _longest_step(affine, field)
     sigma = min(max(shrinkage**3, _least_share(field)), field.number(9) / 10)
-    return field.shorten(np.array([sigma]))[0]
+    return field.short(sigma)
 
 
 def _least_share(field: Field) -> Scalar:
@@ -134,5 +134,5 @@ def _step_length(point: EnginePoint, direction: EngineDirection, field: Field) -
         after = _products_after(point, direction, length)
         # Written so that NaN ends the loop too.
         if not 4 * margin <= 1 or after.min() * len(after) > after.sum() * worst:
-            return field.shorten(np.array([length]))[0]
+            return field.short(length)
         margin = margin * 3 if 10**6 * margin > 1 else field.sqrt(margin)

@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 from gmpy2 import mpq
 
-from exactipm.certificates.claims import Infeasible, Optimal, Solved
+from exactipm.certificates.claims import Optimal
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import Float64
@@ -19,11 +19,13 @@ from exactipm.methods.iterate import BreakdownError, Iterate
 from exactipm.methods.mehrotra.engine import mehrotra
 from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling, unscale
 from exactipm.problems import LCP, Problem
+from exactipm.problems.conversions import gap_program
 from exactipm.problems.embedding import slack
+from exactipm.problems.program import reduced_costs
 from exactipm.rationals import ZERO
 from exactipm.rounding.indicators import Reading
 from exactipm.solver.convexity import prove_convex
-from exactipm.solver.lcp import over_feasible_set
+from exactipm.solver.lcp import as_lcp_claim
 from exactipm.solver.pipeline import Pipeline
 from exactipm.solver.result import Result
 from exactipm.solver.runs.formulations import Formulation
@@ -43,9 +45,9 @@ class EngineFormulation(Formulation):
 
     def __init__(self, source: Problem | LCP, clock: Clock) -> None:
         self.source, self.clock, self.problem = source, clock, self
-        if isinstance(source, LCP):  # x's is convex, and its least value is 0
+        if isinstance(source, LCP):
             prove_convex(source, clock)  # refuses in the LCP's own terms
-            source = over_feasible_set(source, source.q, source.M + source.M.T)
+            source = gap_program(source)
         self._pipeline = Pipeline(source, clock)
         self._settled = self._pipeline.settled_by_presolve()
         self.scaling = None if self._settled else Scaling(self._pipeline.candidates.boxed)
@@ -66,8 +68,7 @@ class EngineFormulation(Formulation):
             y = [program.sign * value for value in y]
         if isinstance(self.source, LCP):
             return x, slack(self.source.M, self.source.q, x)
-        gradient = slack(program.Q, program.c, x) if program.Q else program.c
-        return x, slack(-program.A.T, gradient, y)
+        return x, reduced_costs(program, x, y)
 
     def diverges(self, point: Iterate) -> bool:
         assert isinstance(point, EngineIterate)
@@ -82,11 +83,7 @@ class EngineFormulation(Formulation):
             result = self._pipeline.round(reading)
         if result is None or not isinstance(self.source, LCP):
             return result
-        claim = result.certificate
-        if isinstance(claim, Optimal):
-            return Result(Solved(self.source, claim.x), self.clock)
-        assert isinstance(claim, Infeasible), "the objective is bounded below by zero"
-        return Result(Infeasible(self.source, claim.y), self.clock)
+        return Result(as_lcp_claim(self.source, result.certificate), self.clock)
 
 
 def _arithmetic(field: Field) -> tuple[Field, BackendFactory]:

@@ -11,8 +11,8 @@ from exactipm.fields.base import Field
 from exactipm.fields.names import finer
 from exactipm.methods.base import OffPathError
 from exactipm.problems import LCP, Model, Problem
+from exactipm.problems.conversions import over_feasible_set
 from exactipm.rationals import ZERO, Rational, decimal_text
-from exactipm.solver.lcp import over_feasible_set
 from exactipm.solver.result import Result
 from exactipm.solver.runs.choosing import Chooser
 from exactipm.solver.runs.formulations import Direct

@@ -2,9 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from operator import mul
 from typing import NamedTuple, TypeAlias
 
 from exactipm.certificates.claims import (
@@ -14,11 +12,9 @@ from exactipm.certificates.claims import (
     Infeasible,
     Optimal,
     Partition,
-    Place,
     Solved,
 )
 from exactipm.clock import Clock
-from exactipm.errors import CertificateError
 from exactipm.methods.newton import Complementarity
 from exactipm.problems import LCP, Matrix, Problem, SelfDualProblem
 from exactipm.problems.algebra import blocks
@@ -26,9 +22,10 @@ from exactipm.problems.conversions import as_program
 from exactipm.problems.embedding import optimality_conditions, slack
 from exactipm.problems.forms import Form
 from exactipm.problems.presolve import first_crossed
-from exactipm.rationals import ZERO, Rational, Vector, simplest_between
+from exactipm.problems.program import reduced_costs
+from exactipm.rationals import Rational, Vector, dot, simplest_near
 from exactipm.rounding.cramer import FaceEquations, large_coordinates
-from exactipm.solver.candidates import primitive
+from exactipm.solver.candidates import first_accepted, place_of, primitive
 from exactipm.solver.result import Result
 
 Numbers: TypeAlias = Sequence[Rational]
@@ -42,10 +39,6 @@ class Ray(NamedTuple):
 
 
 Finding: TypeAlias = Result | Ray
-
-
-def inner(u: Numbers, v: Numbers) -> Rational:
-    return sum(map(mul, u, v), ZERO)
 
 
 def _crossed(problem: Problem) -> Crossed | None:
@@ -78,27 +71,15 @@ class Target(ABC):
         return next(filter(None, map(self.solved, roundings(self.system, z, s))), None)
 
     def checked(self, *claims: Certificate) -> Result | None:
-        for claim in claims:
-            with suppress(CertificateError):
-                return Result(claim, self.clock)
-        return None
+        return first_accepted(claims, self.clock)
 
     def optimal(self, problem: Problem, x: Vector, y: Vector) -> Result | None:
-        objective = problem.constant + inner(problem.c, x)
-        if problem.Q:
-            objective += inner(problem.Q.dot(x), x) / 2
-        claim = Optimal(problem, objective, x, y, convexity=self.convexity())
+        claim = Optimal(problem, problem.objective_at(x), x, y, convexity=self.convexity())
         partition = Partition(
-            tuple(map(_place, x, problem.lower, problem.upper)),
-            tuple(map(_place, problem.A.dot(x), problem.row_lower, problem.row_upper)),
+            tuple(map(place_of, x, problem.lower, problem.upper)),
+            tuple(map(place_of, problem.A.dot(x), problem.row_lower, problem.row_upper)),
         )
         return self.checked(replace(claim, partition=partition), claim)
-
-
-def _place(value: Rational, lower: Rational | None, upper: Rational | None) -> Place:
-    if value == lower:
-        return Place.FIXED if value == upper else Place.LOWER
-    return Place.UPPER if value == upper else Place.BETWEEN
 
 
 class LCPTarget(Target):
@@ -141,8 +122,7 @@ class ProgramTarget(Target):
         is its column's, so that they are as positive as the iterate."""
         form, problem = self.form, self.form.problem
         x, y = form.point(z[self._x]), form.multipliers(z[self._y])
-        gradient = slack(problem.Q, problem.c, x) if problem.Q else problem.c
-        costs, partners = slack(-problem.A.T, gradient, y), s[self._x]
+        costs, partners = reduced_costs(problem, x, y), s[self._x]
         for j, (lower, upper) in enumerate(zip(problem.lower, problem.upper)):
             if (lower is None) != (upper is None):
                 ((k, sign),) = form.columns.row(j).items()
@@ -155,10 +135,10 @@ class ProgramTarget(Target):
 
     def refuted(self, u: Vector) -> Finding | None:
         form, x, y = self.form, u[self._x], u[self._y]
-        if inner(form.b, y) > 0:
+        if dot(form.b, y) > 0:
             farkas = Infeasible(form.problem, primitive(form.rows.dot(y)))
             return self.checked(_crossed(form.problem) or farkas)
-        return Ray(primitive(form.columns.dot(x))) if inner(form.c, x) < 0 else None
+        return Ray(primitive(form.columns.dot(x))) if dot(form.c, x) < 0 else None
 
 
 def roundings(system: Complementarity, z: Numbers, s: Numbers) -> Iterator[Vector]:
@@ -167,16 +147,12 @@ def roundings(system: Complementarity, z: Numbers, s: Numbers) -> Iterator[Vecto
     for support, tight in guessed_faces(z[:n], s, not system.skew):
         face = FaceEquations(system.M, system.q, [*support, *free], [*tight, *free])
         for freedom in (8, 2**10, None):
-            near = [_simplified(value, abs(value) / freedom) for value in z] if freedom else z
+            near = [simplest_near(value, abs(value) / freedom) for value in z] if freedom else z
             point = face.round(near)
             if point is None:
                 break
             if min([*point[:n], *slack(system.M, system.q, point)], default=0) >= 0:
                 yield point
-
-
-def _simplified(value: Rational, distance: Rational) -> Rational:
-    return simplest_between(value - distance, value + distance)
 
 
 def guessed_faces(x: Numbers, s: Numbers, degenerate: bool) -> Iterator[tuple[list[int], ...]]:
@@ -185,7 +161,7 @@ def guessed_faces(x: Numbers, s: Numbers, degenerate: bool) -> Iterator[tuple[li
     B = large_coordinates(x, s)
     yield B, B
     if degenerate and x:
-        mu = inner(x, s) / len(x)
+        mu = dot(x, s) / len(x)
         support = [i for i in B if x[i] ** 2 * mu > s[i] ** 2]
         tight = [i for i in range(len(x)) if x[i] > s[i] or s[i] ** 2 * mu < x[i] ** 2]
         if support != tight:

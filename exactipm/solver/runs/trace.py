@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from exactipm.errors import InputError
-from exactipm.formats.files import COMPRESSORS, PathLike, read_text, write_text
+from exactipm.formats.files import COMPRESSORS, PathLike, naming, read_text, write_text
 from exactipm.formats.json_text import json_text, parse_json
 from exactipm.formats.json_values import (
     as_list,
@@ -66,11 +65,8 @@ class Trace:
 
 def read_trace(path: PathLike) -> Trace:
     """Read a trace that was written as JSON."""
-    text = read_text(path)
-    try:
-        return _trace(parse_json(text))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with naming(path):
+        return _trace(parse_json(read_text(path)))
 
 
 def _trace(document: Any) -> Trace:
