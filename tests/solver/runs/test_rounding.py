@@ -123,3 +123,13 @@ def test_the_guaranteed_route_uses_no_float(method, root, monkeypatch):
         assert done.gap < done.guarantee.prescribed_gap < done.guarantee.first_gap
         assert done.iterations <= done.bound
         assert {type(v) for v in next(iterate(method, model, field="rational:32")).x} == {mpq}
+
+
+def test_the_guaranteed_route_waits_for_the_partition_on_rational_data():
+    """Lemma 4.1's formula alone gives about 1/1700 here."""
+    M = matrix([[0, "1/100"], ["-1/100", 0]])
+    model = ex.SelfDualProblem(M=M, q=vector("99/100", "101/100"))
+    done = run("dikin", model, guaranteed=True)
+    assert ex.conditioning(model, exact=False).partition_gap == Fraction(1, 40_000)
+    assert done.guarantee.prescribed_gap == Fraction(1, 120_000)
+    assert done.result.strictly_complementary
