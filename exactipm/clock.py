@@ -15,6 +15,8 @@ class Clock:
     ) -> None:
         if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
             raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function that takes a line, not {progress!r}")
         self.time_limit = time_limit
         self.progress = progress
         self.seconds: dict[str, float] = {}

@@ -69,9 +69,16 @@ _SOPLEX_EXACT = [
 PEERS = {
     "QSopt_ex": (
         ["esolver"],
-        {"optimal": "Problem Solved Exactly", "infeasible": "Problem Is Infeasible"},
+        {
+            "optimal": "Problem Solved Exactly",
+            "infeasible": "Problem Is Infeasible",
+            "unbounded": "Problem Is Unbounded",
+        },
     ),
-    "SoPlex": (["soplex", *_SOPLEX_EXACT], {"optimal": "[optimal]", "infeasible": "[infeasible]"}),
+    "SoPlex": (
+        ["soplex", *_SOPLEX_EXACT],
+        {"optimal": "[optimal]", "infeasible": "[infeasible]", "unbounded": "[unbounded]"},
+    ),
 }
 
 

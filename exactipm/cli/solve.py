@@ -81,11 +81,8 @@ def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
 
 
 def _solve(problem: Problem | LCP, args: argparse.Namespace, clock: Clock) -> Result:
-    if isinstance(problem, LCP) and args.width is not None and not args.vertex:
-        from exactipm.solver.lcp import solve_complementarity
-
-        return solve_complementarity(problem, clock, args.width)
-    return solve(problem, vertex=args.vertex, time_limit=args.time_limit, progress=clock.progress)
+    options = {"vertex": args.vertex, "width": args.width, "time_limit": args.time_limit}
+    return solve(problem, progress=clock.progress, **options)
 
 
 def _solve_in_batch(args: argparse.Namespace, problem: Problem | LCP) -> Result:

@@ -10,6 +10,7 @@ from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved, Status
 from exactipm.clock import Clock
 from exactipm.problems import LCP, Problem
+from exactipm.problems.program import reduced_costs
 from exactipm.rationals import Rational, abbreviate, decimal_text, to_fraction
 from exactipm.rich_display import RichDisplay
 
@@ -139,10 +140,7 @@ class Result(RichDisplay):
         """The reduced costs c + Qx - A'y of an optimum, or Mx + q of an LCP's solution."""
         claim, problem = self.certificate, self.problem
         if isinstance(claim, Optimal):
-            terms = [claim.problem.c, [-v for v in claim.problem.A.T.times(claim.y)]]
-            if claim.problem.Q:
-                terms.append(claim.problem.Q.times(claim.x))
-            return NamedVector(problem.variables, list(map(sum, zip(*terms))))
+            return NamedVector(problem.variables, reduced_costs(claim.problem, claim.x, claim.y))
         if isinstance(problem, LCP) and (x := getattr(claim, "x", None)) is not None:
             return NamedVector(problem.rows, list(map(sum, zip(problem.q, problem.M.times(x)))))
         return None

@@ -108,6 +108,11 @@ def test_answers_longer_than_python_prints():
     assert "5071 digits" in repr(result)
 
 
+def test_progress_must_be_a_function():
+    with pytest.raises(ex.InputError, match="progress must be a function"):
+        ex.solve(families.klee_minty(2), progress=True)
+
+
 def test_the_time_limit_gives_no_verdict():
     with pytest.raises(ex.NoVerdictError, match="time limit"):
         ex.solve(families.klee_minty(5), time_limit=0)

@@ -85,6 +85,10 @@ class Run:
         """The iterates; evenly thinned on a long run, but always with the first and the last."""
         return self._path()
 
+    def __getstate__(self) -> dict[str, object]:
+        """The figures travel in place of the live method that would compute them."""
+        return vars(self) | {"trace": self.trace, "path": self.path, "_trace": None, "_path": None}
+
     def __repr__(self) -> str:
         proved = "nothing proved" if self.result is None else f"{self.result.status}, verified"
         steps = f"{self.stop} after {self.iterations} steps"

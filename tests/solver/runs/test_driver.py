@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import pickle
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -163,3 +164,10 @@ def test_a_damaged_trace_is_refused(root, tmp_path, change, message):
     (tmp_path / "trace.json").write_text(json.dumps(document))
     with pytest.raises(ex.InputError, match=message):
         read_trace(tmp_path / "trace.json")
+
+
+@pytest.mark.parametrize("field", ["float64", "mpmath:80"])
+def test_a_run_can_come_back_from_another_process(root, field):
+    done = ex.run("long-step", ex.read(root / "examples/diet.lp"), field=field, round=True)
+    copy = pickle.loads(pickle.dumps(done))
+    assert (copy.trace, copy.path, copy.result) == (done.trace, done.path, done.result)
