@@ -27,7 +27,7 @@ class SingularError(ArithmeticError):
 
 class SquareSystem:
     """Solves Ax = b: by substitution where A is triangular, and on the kernel that remains by
-    lifting or by FLINT."""
+    lifting, by elimination or by FLINT."""
 
     def __init__(self, A: Matrix, clock: Clock) -> None:
         self.A, self._clock = A, clock
@@ -105,7 +105,7 @@ class SquareSystem:
             with suppress(IllConditionedError):
                 return self._lifting.solve(b, self._clock, exactly=exactly)
         kernel = self._kernel
-        if (kernel.width > 300 and kernel.nonzeros < 6 * kernel.width) or kernel.width > 3000:
+        if kernel.nonzeros < 6 * kernel.width or kernel.width > 3000:
             return over_one_denominator(_solve_by_elimination(kernel, b, self._clock))
         return _solve_densely(kernel, b)
 
@@ -148,7 +148,7 @@ def _solve_densely(A: Matrix, b: list[Integer]) -> tuple[list[Integer], Integer]
 
 
 def _solve_by_elimination(A: Matrix, b: list[Integer], clock: Clock) -> list[Rational]:
-    """For large sparse kernels that float64 cannot handle."""
+    """For sparse kernels that are small, or that float64 cannot handle."""
     rows, sides = list(A.rows()), list(map(mpq, b))
     rows_of = [set(indices) for indices in A.T.indices]
     shortest = sorted((len(row), i) for i, row in enumerate(rows))
