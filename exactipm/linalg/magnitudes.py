@@ -87,19 +87,30 @@ class Entries:
 
     def balancing_shifts(self) -> tuple[Indices, Indices]:
         """Row and column shifts that bring the entries near 1. Geometric means undo any scaling
-        quickly, but negligible entries mislead them; so quadratic means have the last word."""
+        quickly, but negligible entries mislead them; so quadratic means have the last word, and
+        start afresh if that does better."""
+        shifts, sizes = self._balanced(geometric_passes=2)
+        if sizes.min(initial=0) < -60:
+            afresh, other_sizes = self._balanced(geometric_passes=0)
+            if np.minimum(-other_sizes, 30).sum() < np.minimum(-sizes, 30).sum():
+                return afresh
+        return shifts
+
+    def _balanced(self, geometric_passes: int) -> tuple[tuple[Indices, Indices], Indices]:
+        """The shifts, and the entries' exponents after them."""
         (m, n), logs = self.shape, self.logs
         row_counts = np.maximum(np.bincount(self.rows, minlength=m), 1)
         column_counts = np.maximum(np.bincount(self.columns, minlength=n), 1)
         by_column = np.zeros(n)
-        for _ in range(2):
+        for _ in range(geometric_passes):
             by_row = -np.bincount(self.rows, logs + by_column[self.columns], m) / row_counts
             by_column = -np.bincount(self.columns, logs + by_row[self.rows], n) / column_counts
         for _ in range(4):
             by_row = -_log_norms(self.rows, logs + by_column[self.columns], m)
             by_column = -_log_norms(self.columns, logs + by_row[self.rows], n)
-        column_shifts = np.rint(by_column).astype(np.intp)
-        return self.row_shifts(column_shifts), column_shifts
+        columns = np.rint(by_column).astype(np.intp)
+        rows = self.row_shifts(columns)
+        return (rows, columns), self.exponents + rows[self.rows] + columns[self.columns]
 
 
 def _log_norms(groups: Indices, logs: Floats, count: int) -> Floats:

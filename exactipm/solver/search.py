@@ -27,7 +27,7 @@ from exactipm.rounding.indicators import Reading
 
 Hint: TypeAlias = tuple[Sequence[Rational], Sequence[Rational]]  # an x and a y to start near
 
-_FLOAT64_SPREAD = 150  # bits; squares of such numbers, over a small mu, still fit
+_FLOAT64_LARGEST = 250  # bits; squares of such numbers, over a small mu, still fit
 _CONDENSED, _PIVOTED, _PRECISE = range(3)
 _LEAST_PRECISE_BITS = 320
 
@@ -68,7 +68,7 @@ class Search:
     def __init__(self, scaling: Scaling, clock: Clock, hint: Hint | None = None) -> None:
         self.scaling, self.clock, self._hint = scaling, clock, hint
         self._stage = _Stage(Float64.bits, _CONDENSED)
-        if scaling.spread > _FLOAT64_SPREAD:
+        if scaling.largest > _FLOAT64_LARGEST:  # tiny numbers only underflow, which may not matter
             self._stage = _Stage(_LEAST_PRECISE_BITS, _PRECISE)
         self._trusted: tuple[EnginePoint, Field] | None = None  # where the next stage starts
         self._sightings: Counter[object] = Counter()

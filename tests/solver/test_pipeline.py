@@ -102,6 +102,13 @@ def test_a_coordinate_far_below_the_others_is_found(digits):
     assert list(result.x) == [Fraction(1, 2), Fraction(1, 2), tiny, 0]
 
 
+def test_a_negligible_coefficient_does_not_cost_float64():
+    reports, A = [], [[1, 2, "1e-500"], [3, 1, 1], [1, 1, 3]]
+    result = ex.solve(ex.linprog_problem([-1, -1, -1], A, [4, 6, 7]), progress=reports.append)
+    assert result.strictly_complementary
+    assert not any("mpfr" in report for report in reports)
+
+
 def test_answers_longer_than_python_prints():
     result = ex.linprog([1], [[-(7**6000)]], [-1])
     assert result.objective == Fraction(1, 7**6000)

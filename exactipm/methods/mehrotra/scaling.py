@@ -19,6 +19,10 @@ class Scaling:
         self.Q = None if problem.Q is None else Entries.of(problem.Q)
         self.sides = np.array(problem.side_variables, np.intp)
         rows, columns = self.A.balancing_shifts()
+        if self.Q is not None:  # a variable that is in no row takes its scale from its curvature
+            in_no_row = np.bincount(self.A.columns, minlength=len(columns)) == 0
+            own = (self.Q.rows == self.Q.columns) & in_no_row[self.Q.rows]
+            columns[self.Q.rows[own]] = -self.Q.exponents[own] // 2
         primal = np.concatenate(
             (log2(problem.b) + rows, log2(problem.side_bounds) - columns[self.sides])
         )
@@ -31,7 +35,7 @@ class Scaling:
         self.objective = -_typical(dual)
         matrix = self.A.logs + rows[self.A.rows] + columns[self.A.columns]
         logs = np.concatenate((primal - unit, dual + self.objective, matrix))
-        self.spread = float(abs(logs[np.isfinite(logs)]).max(initial=0))  # in bits, round 1
+        self.largest = float(logs.max(initial=0))  # log2 of the largest scaled number
 
     @property
     def x_shifts(self) -> Indices:
