@@ -11,6 +11,7 @@ LAYERS = [
     "errors",
     "user_files",
     "limits",
+    "quotients",
     "rationals",
     "clock",
     "executors",

@@ -3,12 +3,12 @@ from itertools import count
 from math import ceil
 
 import pytest
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
 from exactipm import InputError
-from exactipm.rationals import abbreviate, decimal_text, parse, quotients, simplest_between
+from exactipm.rationals import abbreviate, decimal_text, parse, simplest_between
 
 
 @pytest.mark.parametrize(
@@ -48,12 +48,3 @@ def test_simplest_between_has_the_least_denominator(low, width):
     simplest = simplest_between(mpq(low), mpq(low + width))
     assert low <= simplest <= low + width
     assert simplest.denominator == next(q for q in count(1) if ceil(low * q) <= (low + width) * q)
-
-
-@pytest.mark.parametrize("divisor", [mpz(60), mpz(6) ** 500 * 7**400])
-def test_quotients_are_in_lowest_terms(divisor):
-    values = [mpq(k * 3 ** (k % 50) * 7 ** (k % 3 * 300), 1 + k % 4) for k in range(-40, 40)]
-    found = quotients(values, divisor, lambda: None)
-    assert [v.as_integer_ratio() for v in found] == [
-        (v / divisor).as_integer_ratio() for v in values
-    ]

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactipm.errors import CertificateError
+from exactipm.quotients import Unreduced
 from exactipm.rationals import Integer, Rational, abbreviate, over_one_denominator
 
 
@@ -27,7 +28,10 @@ def require_rational(name: str, values: Sequence[object]) -> None:
     kinds = set(map(type, values))
     if Fraction in kinds:
         kinds |= {type(k) for v in values if type(v) is Fraction for k in v.as_integer_ratio()}
-    exact = kinds <= {Rational, Integer, Fraction, int}
+    exact = kinds <= {Rational, Integer, Fraction, int, Unreduced}
+    if Unreduced in kinds:
+        parts = [(v.top, v.bottom) for v in values if type(v) is Unreduced]
+        exact &= all(type(top) is type(bottom) is Integer and bottom > 0 for top, bottom in parts)
     require(exact, "shape", name, "holds a number that is not rational")
 
 

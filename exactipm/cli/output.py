@@ -2,9 +2,13 @@
 
 import json
 import sys
+from itertools import islice
+from operator import call
 from typing import TextIO
 
 from exactipm.display.text import printable
+
+_PIECES_AT_ONCE = 1000
 
 
 def say(*lines: str, file: TextIO | None = None) -> None:
@@ -21,4 +25,8 @@ def complain(label: str, message: object) -> None:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2))
+    """A function in the document stands for its value, which is held only while it is written."""
+    pieces = json.JSONEncoder(indent=2, default=call).iterencode(document)
+    while batch := "".join(islice(pieces, _PIECES_AT_ONCE)):
+        sys.stdout.write(batch)
+    print()

@@ -13,9 +13,9 @@ from exactipm.solver.result import Result
 _FEW = 8
 
 
-def result_json(result: Result) -> dict[str, Any]:
+def result_json(result: Result, *, streamed: bool = False) -> dict[str, Any]:
     """The status, the answer by name, the verified conditions and the seconds per phase."""
-    document = verdict_to_json(result.certificate)
+    document = verdict_to_json(result.certificate, streamed=streamed)
     if isinstance(result.certificate, Enclosed):
         document["radius"] = str(result.certificate.radius)
     if isinstance(result.certificate, Optimal):

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     if refusal:
         complain("error", refusal["error"])
     if args.json:
-        print_json(result_json(result) | {"relaxed": args.relax} | refusal)
+        print_json(result_json(result, streamed=True) | {"relaxed": args.relax} | refusal)
     else:
         say(*relaxation_lines(args.relax), *result_lines(result, args.all))
     return 2 if refusal else 0

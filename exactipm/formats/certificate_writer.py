@@ -1,6 +1,7 @@
 """Certificates as JSON, in the problem's own names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, assert_never
 
 from gmpy2 import mpz
@@ -24,6 +25,7 @@ from exactipm.formats.json_text import json_text
 from exactipm.formats.json_values import VERSION
 from exactipm.problems import Matrix
 from exactipm.problems.validation import is_algebraic
+from exactipm.quotients import Unreduced
 
 FORMAT = "exactipm-certificate"
 FIELD_VERSION = 2  # of a certificate over a number field, and of no other
@@ -56,12 +58,14 @@ def certificate_to_json(certificate: Certificate) -> dict[str, Any]:
     return head | dict(_witnesses(certificate)) | {"problem": model_to_json(problem)}
 
 
-def verdict_to_json(certificate: Certificate) -> dict[str, Any]:
-    """The status and the answer, without the problem and the longer evidence."""
-    return {"status": str(certificate.status), **_answer(certificate)}
+def verdict_to_json(certificate: Certificate, *, streamed: bool = False) -> dict[str, Any]:
+    """The status and the answer, without the problem and the longer evidence. If it is to be
+    `streamed`, each number of an enormous answer is a function that gives its text."""
+    answer = _answer(certificate, partial(named, streamed=streamed))
+    return {"status": str(certificate.status), **answer}
 
 
-def _answer(claim: Certificate) -> dict[str, Any]:
+def _answer(claim: Certificate, named: Callable[..., dict[str, Any]]) -> dict[str, Any]:
     variables, rows = claim.problem.variables, claim.problem.rows
     match claim:
         case Optimal():
@@ -94,7 +98,9 @@ def _witnesses(claim: Certificate) -> Iterator[tuple[str, Any]]:
         yield "convexity", _convexity(claim.convexity, variables)
 
 
-def named(names: Sequence[str], values: Sequence[object]) -> dict[str, str]:
+def named(
+    names: Sequence[str], values: Sequence[object], *, streamed: bool = False
+) -> dict[str, Any]:
     if len(names) != len(values):
         raise InputError(f"a vector of the certificate has {len(values)} entries, not {len(names)}")
     tails: dict[object, str] = {1: ""}  # a long denominator is shared, and slow to write
@@ -104,6 +110,8 @@ def named(names: Sequence[str], values: Sequence[object]) -> dict[str, str]:
             tails[denominator] = f"/{mpz(denominator)}"
         return str(value) if denominator == 1 else f"{mpz(value.numerator)}{tails[denominator]}"
 
+    if streamed and Unreduced in map(type, values):
+        return {name: partial(text, value) for name, value in zip(names, values)}
     return dict(zip(names, map(text, values)))
 
 

@@ -13,8 +13,10 @@ from gmpy2 import mpq, mpz
 from exactipm.clock import Clock
 from exactipm.linalg.exact_entries import ExactEntries
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
+from exactipm.linalg.tearing import Tearing
 from exactipm.problems import Matrix
-from exactipm.rationals import ONE, ZERO, Integer, Rational, over_one_denominator, quotients
+from exactipm.quotients import quotients
+from exactipm.rationals import ONE, ZERO, Integer, Rational, over_one_denominator
 
 if TYPE_CHECKING:
     from exactipm.linalg.lifting import Lifting
@@ -24,6 +26,7 @@ _NEARLY_FULL, _LONG_ENTRY = 20, 96  # and at any order, with one place in 20 fil
 _SPARSE_ROW = 6  # entries; with fewer, rational elimination beats FLINT
 _LARGEST_FLINT_ORDER = 3000  # beyond it, a dense matrix takes too much memory
 _LONG_SOLUTION = 6000  # bits of Hadamard's bound, from which an estimate costs little beside it
+_LIFTED_SHARE = 1 / 50  # of that bound: lifting finds a solution this short sooner than tearing
 
 
 class SingularError(ArithmeticError):
@@ -32,7 +35,7 @@ class SingularError(ArithmeticError):
 
 class SquareSystem:
     """Solves Ax = b: by substitution where A is triangular, and on the kernel that remains by
-    lifting, by elimination or by FLINT."""
+    lifting, by tearing, by elimination or by FLINT."""
 
     def __init__(self, A: Matrix, clock: Clock) -> None:
         self.A, self._clock = A, clock
@@ -55,6 +58,14 @@ class SquareSystem:
         with suppress(IllConditionedError):
             return Lifting(self._kernel)
         return None
+
+    @cached_property
+    def _tearing(self) -> Tearing | None:
+        return Tearing.of(self._kernel, self._clock)
+
+    @property
+    def is_nearly_triangular(self) -> bool:
+        return self._tearing is not None
 
     @property
     def is_known_regular(self) -> bool:
@@ -106,18 +117,33 @@ class SquareSystem:
             pivot = self.A.values[i][self.A.indices[i].index(j)]
             x[j] = self._remainder(i, x, b[i] * scale) / pivot
 
-    def _solve_kernel(self, b: list[Integer], exactly: bool) -> tuple[list[Integer], Integer]:
+    def _solve_kernel(self, b: list[Integer], exactly: bool) -> tuple[list[Rational], Integer]:
         if not b:
             return [], mpz(1)
-        if self._lifting is not None:
-            from exactipm.linalg.lifting import IllConditionedError
-
-            with suppress(IllConditionedError):
-                return self._lifting.solve(b, self._clock, exactly=exactly)
+        if self._lifting is not None and (found := self._lifted(self._lifting, b, exactly)):
+            return found
         kernel = self._kernel
-        if _suits_flint(kernel):
-            return _solve_densely(kernel, b)
+        try:
+            if kernel.width > _LARGEST_DENSE_KERNEL and self._tearing is not None:
+                return self._tearing.solve(b)
+            if _suits_flint(kernel):
+                return _solve_densely(kernel, b)
+        except ZeroDivisionError as error:
+            raise SingularError from error
         return over_one_denominator(_solve_by_elimination(kernel, b, self._clock))
+
+    def _lifted(
+        self, lifting: "Lifting", b: list[Integer], exactly: bool
+    ) -> tuple[list[Integer], Integer] | None:
+        from exactipm.linalg.lifting import IllConditionedError
+
+        most_bits = np.inf
+        if exactly and self.is_worth_estimating and self.is_nearly_triangular:
+            most_bits = lifting.hadamard_bits * _LIFTED_SHARE
+        try:
+            return lifting.solve(b, self._clock, exactly=exactly, most_bits=most_bits)
+        except IllConditionedError:
+            return None
 
 
 def _suits_flint(A: Matrix) -> bool:
@@ -171,10 +197,7 @@ def _solve_densely(A: Matrix, b: list[Integer]) -> tuple[list[Integer], Integer]
     from flint import fmpz_mat
 
     matrix, side = fmpz_mat(A.width, A.width, _flat(A)), fmpz_mat(A.width, 1, list(map(int, b)))
-    try:
-        numerators, denominator = matrix.solve(side).numer_denom()
-    except ZeroDivisionError as error:
-        raise SingularError from error
+    numerators, denominator = matrix.solve(side).numer_denom()
     return [mpz(int(value)) for value in numerators.entries()], mpz(int(denominator))
 
 

@@ -6,12 +6,13 @@ from functools import reduce
 from itertools import accumulate
 
 import numpy as np
-from gmpy2 import mpz, pack
+from gmpy2 import mpz
 
 from exactipm.clock import Clock
 from exactipm.linalg.magnitudes import Indices
 from exactipm.rationals import Integer
 
+_WORD = 64
 _GUARD = 96  # spare bits that make a wrong reconstruction unlikely
 _BLOCK = 256  # digits that wait in machine words, which take twice the memory, before packing
 _ENORMOUS = mpz(2) ** (_GUARD // 2)
@@ -62,14 +63,20 @@ class Expansion:
         ) << bits
 
     def _pack(self) -> None:
-        table, carry = np.array(self._latest[::-1]), np.zeros_like(self._mixer)
-        for row in table:
-            total = row + carry
-            row[:], carry = total & (2**self.gain - 1), total >> self.gain
-        bits, columns = self.gain * len(table), map(np.ndarray.tolist, table.T)
-        packed = [
-            pack(own, self.gain) + (mpz(top) << bits) for own, top in zip(columns, carry.tolist())
-        ]
+        gain, carry, bits = self.gain, np.zeros_like(self._mixer), self.gain * len(self._latest)
+        words = np.zeros((bits // _WORD + 2, len(carry)), "<u8")  # two's complement, lowest first
+        for k, digits in enumerate(reversed(self._latest)):
+            total = digits + carry
+            digit, carry = (total & (2**gain - 1)).view(np.uint64), total >> gain
+            word, shift = divmod(k * gain, _WORD)
+            words[word] |= digit << shift
+            if shift + gain > _WORD:
+                words[word + 1] = digit >> _WORD - shift
+        words[-2] |= (carry << bits % _WORD).view(np.uint64)
+        words[-1] = (carry >> min(_WORD - bits % _WORD, _WORD - 1)).view(np.uint64)
+        data, size = words.T.tobytes(), words[:, 0].nbytes
+        pieces = (data[start : start + size] for start in range(0, len(data), size))
+        packed = [mpz.from_bytes(piece, "little", signed=True) for piece in pieces]
         self._blocks.append((bits, packed))
         self._latest.clear()
 

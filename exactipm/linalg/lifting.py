@@ -84,13 +84,16 @@ class Lifting:
         return best
 
     def solve(
-        self, b: Sequence[Integer], clock: Clock, *, exactly: bool = True
-    ) -> tuple[list[Integer], Integer]:
-        """Integers x and a denominator d with Ax = db: exactly, or else to about 200 bits."""
+        self, b: Sequence[Integer], clock: Clock, *, exactly: bool = True, most_bits: float = np.inf
+    ) -> tuple[list[Integer], Integer] | None:
+        """Integers x and a denominator d with Ax = db: exactly, or else to about 200 bits. None if
+        `most_bits` of x do not tell it."""
         with np.errstate(all="ignore"):
             while True:
                 try:
-                    x, denominator = self._lift(b, clock, exactly)
+                    if (found := self._lift(b, clock, exactly, most_bits)) is None:
+                        return None
+                    x, denominator = found
                     return [value << unit for value, unit in zip(x, self._units)], denominator
                 except IllConditionedError:
                     self.gain = self.gain * 2 // 3
@@ -98,8 +101,8 @@ class Lifting:
                         raise
 
     def _lift(
-        self, b: Sequence[Integer], clock: Clock, exactly: bool
-    ) -> tuple[list[Integer], Integer]:
+        self, b: Sequence[Integer], clock: Clock, exactly: bool, most_bits: float
+    ) -> tuple[list[Integer], Integer] | None:
         whole, residual = self._whole_part(b, clock)
         expansion = Expansion(whole, self.gain)
         in_words = self._row_bits.max() + self.gain <= 109
@@ -125,6 +128,8 @@ class Lifting:
                 sums = (sum(map(mul, row, map(x.__getitem__, at))) for at, row in rows)
                 if all(total == value * denominator for total, value in zip(sums, b)):
                     return found
+            if expansion.bits > most_bits:
+                return None
             if expansion.bits > 2 * self.hadamard_bits + 1000:
                 raise IllConditionedError
             steps = expansion.count // 5 + 1

@@ -12,8 +12,9 @@ from itertools import compress, count
 from math import floor
 from typing import NamedTuple
 
+from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem, gradient
-from exactipm.rationals import ONE, ZERO, Rational, same, scattered
+from exactipm.rationals import ONE, ZERO, Rational, dot, same, scattered
 
 
 def first_crossed(problem: Problem) -> str | None:
@@ -24,6 +25,10 @@ def first_crossed(problem: Problem) -> str | None:
         (name for name, low, high in items if low is not None and high is not None and low > high),
         None,
     )
+
+
+def _row_times(matrix: Matrix, i: int, vector: Sequence[Rational]) -> Rational:
+    return dot(matrix.values[i], map(vector.__getitem__, matrix.indices[i]))
 
 
 class _FixingRow(NamedTuple):
@@ -96,7 +101,7 @@ class Presolved:
             if limit is not None and reach is not None and side * (reach - limit) <= 0:
                 if reach != limit:
                     y = scattered([side * ONE], [i], [ZERO] * len(problem.rows))
-                    self.conflict = self._restore_multipliers(y, [ZERO] * len(problem.variables))
+                    self.conflict = self._restore_multipliers(y, None)
                     return []
                 sign = sign or side
         above_low = low is None or (least is not None and least > low)
@@ -180,19 +185,20 @@ class Presolved:
     def restore_y(self, y: Sequence[Rational], x: Sequence[Rational] | None) -> list[Rational]:
         """Multipliers for the original as a minimisation: optimal ones at its point x, or without
         x, Farkas's."""
-        problem = self.original
-        slopes = [ZERO] * len(problem.variables)
-        if x is not None and self._to_undo:
-            slopes = [problem.sign * value for value in gradient(problem, x)]
-        return self._restore_multipliers(
-            scattered(y, self.rows, [ZERO] * len(problem.rows)), slopes
-        )
+        whole = scattered(y, self.rows, [ZERO] * len(self.original.rows))
+        return self._restore_multipliers(whole, x)
 
-    def _restore_multipliers(self, y: list[Rational], slopes: list[Rational]) -> list[Rational]:
-        A = self.original.A
+    def _restore_multipliers(
+        self, y: list[Rational], x: Sequence[Rational] | None
+    ) -> list[Rational]:
+        problem = self.original
 
         def reduced_cost(j: int) -> Rational:
-            return slopes[j] - sum(a * y[i] for i, a in zip(A.T.indices[j], A.T.values[j]))
+            price = _row_times(problem.A.T, j, y)
+            if x is None:
+                return -price
+            bend = _row_times(problem.Q, j, x) if problem.Q else ZERO
+            return problem.sign * (problem.c[j] + bend) - price
 
         for reduction in reversed(self._to_undo):
             if isinstance(reduction, _BoundingRow):

@@ -19,7 +19,8 @@ from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Floats, Indices, largest_by
 from exactipm.linalg.peeling import Peeling, others
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
-from exactipm.rationals import ONE, Rational, quotients
+from exactipm.quotients import quotients_on_demand
+from exactipm.rationals import ONE, Rational
 from exactipm.rounding.shortening import Approximation, shortened
 
 Chooser: TypeAlias = Callable[[Indices, int], tuple[list[int], list[int]]]  # by weights and a prime
@@ -139,7 +140,7 @@ class Completion:
             self._substitute(self._peeling.deferred, multiple, scale)
             multiple[known] = 0
             solved = np.flatnonzero(multiple)
-            x[solved] = exacts(quotients(multiple[solved].tolist(), scale, clock.check))
+            x[solved] = exacts(quotients_on_demand(multiple[solved].tolist(), scale, clock.check))
             return x
 
     def _substitute(self, rounds: list[Indices], x: Exacts, scale: Rational) -> None:

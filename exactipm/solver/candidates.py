@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, reduce
+from operator import neg
 
 from gmpy2 import gcd, mpq
 
@@ -60,7 +61,7 @@ class Candidates:
         problem, presolved = self.problem, self.presolved
         x = presolved.restore_x(x[: len(presolved.columns)])
         y = presolved.restore_y(y, x)
-        signed = tuple(problem.sign * multiplier for multiplier in y)
+        signed = tuple(y if problem.sign > 0 else map(neg, y))
         claim = Optimal(
             problem, problem.objective_at(x), tuple(x), signed, convexity=self.convexity
         )

@@ -19,11 +19,15 @@ from exactipm.solver.candidates import Candidates
 from exactipm.solver.convexity import prove_convex
 from exactipm.solver.result import Result
 from exactipm.solver.search import Hint, Search
+from exactipm.solver.strictness import made_strict
 
 _STAGES_BETWEEN_OBSTRUCTIONS = 4
 # A QP's pair that vanishes in both members is decided only at a slow, linear rate. An exact
 # exchange settles it at once, but is worth trying only while few sides are wrong.
 _MOST_EXCHANGES, _FEW_WRONG_SIDES = 5, 20
+# An LP's exact pivots may cost a part of what the next stage would, whose steps grow with the bits
+# in number and in price: 7 cheap pivots after float64, 27 after 104 bits, 153 after 248.
+_SQUARED_BITS_PER_PIVOT = 400
 
 
 def solve_program(problem: Problem, clock: Clock, start: Hint | None = None) -> Result:
@@ -61,14 +65,38 @@ class Pipeline:
                 return Result(Infeasible(problem, tuple(presolved.conflict)), self.clock)
             return None if self.candidates.boxed.A.width else self.candidates.optimal([], [])
 
-    def search(self, hint: Hint | None = None) -> Result:
+    def search(self, hint: Hint | None = None, *, pivoting: bool = True) -> Result:
         with self.clock.phase("search"):
             search, stages = Search(self.scaling, self.clock, hint), 0
             while True:
                 result = next(filter(None, map(self.round, search.next_stage())), None)
                 if result := result or self._obstructed(stages):
                     return result
+                last = search.last_sound if pivoting and not self.problem.Q else None
+                if last and (result := self._by_pivots(last)):
+                    return result
                 stages += 1
+
+    def _by_pivots(self, reading: Reading) -> Result | None:
+        from exactipm.rounding.exchanges import Farkas, Optimum, Ray, exchanged  # loads SciPy
+
+        self.clock.report("exchanging from the likeliest basis")
+        with self.clock.phase("rounding"):
+            budget = reading.field.bits**2 // _SQUARED_BITS_PER_PIVOT
+            match exchanged(self.scaling, reading.guess, budget, self.clock):
+                case Optimum(x, y):
+                    point = made_strict(self.scaling.problem, x, y, self._solve_cone)
+                    return self.candidates.optimal(*point)
+                case Farkas(y):
+                    return self.candidates.infeasible(y)
+                case Ray(direction):
+                    return self._unbounded(direction)
+        return None
+
+    def _solve_cone(self, cone: Problem) -> Result:
+        """Without pivots, which would only find its apex."""
+        pipeline = Pipeline(cone, self.clock)
+        return pipeline.settled_by_presolve() or pipeline.search(pivoting=False)
 
     def _obstructed(self, stages: int) -> Result | None:
         """One try settles it, unless its prime is unlucky."""

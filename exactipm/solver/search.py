@@ -47,6 +47,7 @@ class Search:
         fits = scaling.largest <= _FLOAT64_LARGEST  # tiny numbers only underflow
         self._bits = Float64.bits if fits else UNBOUNDED_BITS
         self._trusted: tuple[EnginePoint, Field] | None = None  # where the next stage starts
+        self.last_sound: Reading | None = None  # the last stage's last trusted one of an optimum
         self._offered_at: dict[object, Rational] = {}
 
     def next_stage(self) -> Iterator[Reading]:
@@ -78,7 +79,7 @@ class Search:
 
     def _run_stage(self) -> Iterator[Reading]:
         field, watch, was_clear = _field(self._bits), _Watch(), False
-        self._bits = 2 * (field.bits - 1)
+        self._bits, self.last_sound = 2 * (field.bits - 1), None
         with suppress(FactorError, OverflowError):
             with field.active():
                 problem, start = ScaledProblem(self.scaling, field), self._start(field)
@@ -92,6 +93,7 @@ class Search:
                     break
                 if _is_trusted(iterate):
                     self._trusted = iterate.point, field
+                    self.last_sound = reading if reading.has_optimum else self.last_sound
                 yield reading
                 was_clear |= reading.is_clear and reading.is_late
                 if _is_exhausted(reading, was_clear):

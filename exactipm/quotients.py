@@ -1,0 +1,128 @@
+"""Many long numbers over one divisor, whose lowest terms can cost more than finding them did."""
+
+import numbers
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from gmpy2 import gcd, mpq, mpz
+
+_LONG_DIVISOR = 2000  # bits, from which a gcd costs several products
+_QUOTIENTS_PER_GCD = 32
+_ENORMOUS = 2**31  # bits in all; from here, lowest terms take about half a minute and a gigabyte
+
+
+class _LowestTerms(NamedTuple):
+    numerator: int
+    denominator: int
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def fraction_of_coprime(numerator: mpz, denominator: mpz) -> Fraction:
+    """Without a second gcd."""
+    return Fraction(_LowestTerms(int(numerator), int(denominator)))  # type: ignore[call-overload,no-any-return]
+
+
+def quotients(values: Sequence[mpq], divisor: mpz, check: Callable[[], None]) -> list[mpq]:
+    """Each value over a positive divisor. `check` is called now and then, and may raise."""
+    if divisor.bit_length() < _LONG_DIVISOR:
+        return [value / divisor for value in values]
+    results = []
+    for value in _unreduced(values, divisor):
+        check()
+        results.append(value.reduced())
+    return results
+
+
+def quotients_on_demand(
+    values: Sequence[mpq], divisor: mpz, check: Callable[[], None]
+) -> list[mpq]:
+    """The same, but the numbers of an enormous answer stay `Unreduced`."""
+    if len(values) * divisor.bit_length() < _ENORMOUS:
+        return quotients(values, divisor, check)
+    return _unreduced(values, divisor)
+
+
+def _unreduced(values: Sequence[mpq], divisor: mpz) -> list["Unreduced"]:
+    bottoms = {short: divisor * short for short in {value.denominator for value in values}}
+    results = []
+    for start in range(0, len(values), _QUOTIENTS_PER_GCD):
+        own = values[start : start + _QUOTIENTS_PER_GCD]
+        group = _Group([mpz(value.numerator) for value in own], divisor)
+        results += [Unreduced(t, bottoms[v.denominator], group) for t, v in zip(group.tops, own)]
+    return results
+
+
+class _Group:
+    def __init__(self, tops: list[mpz], divisor: mpz) -> None:
+        self.tops, self._divisor = tops, divisor
+
+    @cached_property
+    def shared(self) -> mpz:
+        """All that any of them but zero has in common with the divisor; usually short."""
+        product = mpz(1)
+        for top in filter(None, self.tops):
+            product = product * top % self._divisor
+        return gcd(product, self._divisor)
+
+
+class Unreduced:
+    """The rational top / bottom, with a positive bottom. It computes as an `mpq` does, and is put
+    into lowest terms only for that; signs, comparisons and the checker need none."""
+
+    def __init__(self, top: mpz, bottom: mpz, group: _Group) -> None:
+        self.top, self.bottom, self._group = top, bottom, group
+
+    @cached_property
+    def _common(self) -> mpz:
+        return gcd(self.top, self._group.shared) if self.top else self.bottom
+
+    @property
+    def numerator(self) -> mpz:
+        return self.top // self._common
+
+    @property
+    def denominator(self) -> mpz:
+        return self.bottom // self._common
+
+    def as_integer_ratio(self) -> tuple[mpz, mpz]:
+        return self.numerator, self.denominator
+
+    def reduced(self) -> mpq:
+        return mpq(fraction_of_coprime(*self.as_integer_ratio()))
+
+    __mpq__ = reduced
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+    def __neg__(self) -> "Unreduced":
+        return Unreduced(-self.top, self.bottom, self._group)
+
+
+def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[[Unreduced, Any], Any]:
+    def compare(self: Unreduced, other: Any) -> Any:
+        if isinstance(other, int | mpz | mpq):
+            return relation(self.top * other.denominator, other.numerator * self.bottom)
+        return relation(self.reduced(), other)
+
+    return compare
+
+
+def _forwarded(name: str) -> Callable[..., Any]:
+    return lambda self, *others: getattr(self.reduced(), name)(*others)
+
+
+_BINARY = "add", "sub", "mul", "truediv", "floordiv", "mod", "divmod", "pow"
+_UNARY = "abs", "pos", "floor", "ceil", "trunc", "round"
+_CONVERSIONS = "int", "float", "hash", "str", "repr", "format"
+
+for _name in ("eq", "lt", "le", "gt", "ge"):
+    setattr(Unreduced, f"__{_name}__", _comparison(getattr(operator, _name)))
+for _name in (*_BINARY, *(f"r{name}" for name in _BINARY), *_UNARY, *_CONVERSIONS):
+    setattr(Unreduced, f"__{_name}__", _forwarded(f"__{_name}__"))
+numbers.Rational.register(Unreduced)

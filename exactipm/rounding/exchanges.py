@@ -1,0 +1,179 @@
+"""Exact exchanges from the basis that a guess suggests: the simplex method, for a few pivots.
+
+The central path bends once for each scale in an LP's data, so it can take hundreds of steps to
+tell apart what one exact pivot settles.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+from exactipm.clock import Clock
+from exactipm.linalg.exact import SingularError, SquareSystem
+from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
+from exactipm.linalg.magnitudes import Floats, Indices, largest_by, log2
+from exactipm.methods.mehrotra.scaling import Scaling
+from exactipm.rationals import ONE, ZERO, Rational
+from exactipm.rounding.guess import Guess
+
+_DEAR_PIVOT = 30  # pivots on a nearly triangular basis that cost as much as one on any other
+_STEPS_PER_BIT = 16  # the matching's costs are whole, since with fractions it may not end
+
+
+class Optimum(NamedTuple):
+    x: list[Rational]
+    y: list[Rational]
+
+
+class Farkas(NamedTuple):
+    y: list[Rational]
+
+
+class Ray(NamedTuple):
+    direction: list[Rational]
+
+
+def exchanged(
+    scaling: Scaling, guess: Guess, budget: int, clock: Clock
+) -> Optimum | Farkas | Ray | None:
+    """What at most `budget` cheap pivots find for an LP. An optimum is a basic one."""
+    n = scaling.A.shape[1]
+    room = -largest_by(scaling.sides, -guess.slacks, n, np.inf)
+    room = np.where(np.isfinite(room), room, np.maximum(guess.x.logs, scaling.x_shifts))
+    if (columns := _heaviest_matching(scaling.A, room)) is None:
+        return None
+    x, farthest_first = zeros(n), np.argsort(-guess.slacks)
+    for side in farthest_first.tolist():
+        x[scaling.sides[side]] = scaling.problem.side_bounds[side]
+    try:
+        simplex = _Simplex(scaling, columns, x, room, clock)
+        while (budget := budget - simplex.basis.cost) >= 0:
+            if (outcome := simplex.step()) is not None:
+                return outcome
+    except SingularError:  # the matched columns happen to be dependent
+        pass
+    return None
+
+
+def _heaviest_matching(A: ExactEntries, room: Floats) -> Indices | None:
+    """A column for each row, with the greatest product of entries in units of their room. It stands
+    in for the basis of greatest volume, which has the largest share in a Newton step."""
+    (m, n), sizes = A.shape, A.logs + room[A.columns]
+    if not 0 < m <= n:
+        return None
+    costs = np.rint(_STEPS_PER_BIT * (largest_by(A.rows, sizes, m)[A.rows] - sizes)) + 1
+    places = A.rows.astype(np.int32), A.columns.astype(np.int32)
+    try:
+        return np.sort(min_weight_full_bipartite_matching(csr_array((costs, places), A.shape))[1])
+    except ValueError:
+        return None
+
+
+class _Basis:
+    def __init__(self, A: ExactEntries, columns: Indices, clock: Clock) -> None:
+        self._A, self.columns, self._clock = A, columns, clock
+        self._system = SquareSystem(A.select(None, columns).matrix, clock)
+        self.cost = 1 if self._system.is_nearly_triangular else _DEAR_PIVOT
+
+    @cached_property
+    def _transposed(self) -> SquareSystem:
+        return SquareSystem(self._system.A.T, self._clock)
+
+    def with_exchange(self, leaving: int, entering: int) -> "_Basis":
+        columns = np.setdiff1d(np.append(self.columns, entering), [leaving])
+        return _Basis(self._A, columns, self._clock)
+
+    def completed(self, x: Exacts, b: Exacts) -> Exacts:
+        """The solution of Ax = b that is this x outside the basis."""
+        x = x.copy()
+        x[self.columns] = ZERO
+        x[self.columns] = self._system.solve((b - self._A.dot(x)).tolist())
+        return x
+
+    def priced(self, c: Exacts) -> tuple[Exacts, Exacts, Rational]:
+        """Multipliers for these costs, a multiple of the reduced costs, and its positive factor."""
+        y = exacts(self._transposed.solve(c[self.columns].tolist()))
+        prices, scale = self._A.T.scaled_product(y)
+        return y, c * scale - prices, scale
+
+
+class _Simplex:
+    """Dual pivots until x is feasible, under costs shifted to allow them; then primal ones. The
+    variables' room breaks ties, and the budget ends any cycle."""
+
+    def __init__(
+        self, scaling: Scaling, columns: Indices, x: Exacts, room: Floats, clock: Clock
+    ) -> None:
+        self._problem, self._x, self._room = scaling.problem, x, room
+        self._b, self._c = exacts(self._problem.b), exacts(self._problem.c)
+        self.basis = _Basis(scaling.A, columns, clock)
+
+    def step(self) -> Optimum | Farkas | Ray | None:
+        self._x = self.basis.completed(self._x, self._b)
+        broken = dict(self._broken_bounds())
+        return self._dual_pivot(broken) if broken else self._primal_pivot()
+
+    def _broken_bounds(self) -> Iterator[tuple[int, Rational]]:
+        for j in self.basis.columns.tolist():
+            if (low := self._problem.lower[j]) is not None and self._x[j] < low:
+                yield j, low
+            elif (high := self._problem.upper[j]) is not None and self._x[j] > high:
+                yield j, high
+
+    def _bound_ahead(self, j: int, change: Rational) -> Rational | None:
+        return (self._problem.upper if change > 0 else self._problem.lower)[j]
+
+    def _improving(self, reduced_costs: Exacts) -> list[int]:
+        """The variables that are free to move the way that lowers the cost."""
+        places = np.flatnonzero(reduced_costs).tolist()
+        ends = ((j, self._bound_ahead(j, -reduced_costs[j])) for j in places)
+        return [j for j, end in ends if end is None or end != self._x[j]]
+
+    @cached_property
+    def _shifted_costs(self) -> Exacts:
+        """Under which the first basis is dual feasible."""
+        _, reduced, scale = self.basis.priced(self._c)
+        costs, wrong = self._c.copy(), self._improving(reduced)
+        costs[wrong] -= reduced[wrong] / scale
+        return costs
+
+    def _dual_pivot(self, broken: dict[int, Rational]) -> Farkas | None:
+        x, room, places = self._x, self._room, list(broken)
+        excesses = log2([x[j] - bound for j, bound in broken.items()]) - room[places]
+        leaving = places[int(np.argmax(excesses))]
+        y, slopes, _ = self.basis.priced(self._unit(leaving, x[leaving] - broken[leaving]))
+        if not (helpful := self._improving(slopes)):
+            return Farkas(y.tolist())
+        _, reduced, _ = self.basis.priced(self._shifted_costs)
+        ratios = abs(reduced[helpful] / slopes[helpful])
+        *_, entering = min(zip(ratios, -log2(slopes[helpful].tolist()) - room[helpful], helpful))
+        self._exchange(leaving, broken[leaving], entering)
+        return None
+
+    def _primal_pivot(self) -> Optimum | Ray | None:
+        x, room = self._x, self._room
+        y, reduced, _ = self.basis.priced(self._c)
+        if not (improving := self._improving(reduced)):
+            return Optimum(x.tolist(), y.tolist())
+        entering = improving[int(np.argmax(log2(reduced[improving].tolist()) + room[improving]))]
+        edge = self.basis.completed(self._unit(entering, -reduced[entering]), zeros(len(y)))
+        ends = ((j, self._bound_ahead(j, edge[j])) for j in np.flatnonzero(edge).tolist())
+        stops = [((end - x[j]) / edge[j], room[j], j, end) for j, end in ends if end is not None]
+        if not stops:
+            return Ray(edge.tolist())
+        *_, leaving, bound = min(stops)
+        self._exchange(leaving, bound, entering)
+        return None
+
+    def _unit(self, j: int, signed_like: Rational) -> Exacts:
+        unit = zeros(len(self._x))
+        unit[j] = ONE if signed_like > 0 else -ONE
+        return unit
+
+    def _exchange(self, leaving: int, bound: Rational, entering: int) -> None:
+        self._x[leaving] = bound
+        self.basis = self.basis.with_exchange(leaving, entering)

@@ -1,0 +1,89 @@
+import random
+from fractions import Fraction
+
+import pytest
+
+import exactipm as ex
+from exactipm.clock import Clock
+from exactipm.rounding.exchanges import Farkas, Optimum, Ray, exchanged
+from exactipm.solver.pipeline import Pipeline
+from exactipm.solver.search import Search
+from exactipm.solver.strictness import made_strict
+
+
+def degenerate_model(seed):
+    rng = random.Random(seed)
+    n, m = rng.randint(4, 8), rng.randint(2, 5)
+
+    def numbers(count):
+        return [rng.choice([0, 0, 1, 1, -1, 2]) for _ in range(count)]
+
+    def ranges(count, choices):
+        return zip(*(rng.choice(choices) for _ in range(count)))
+
+    row_lower, row_upper = ranges(m, [(0, None), (None, 1), (1, 1), (-1, 2), (2, None)])
+    lower, upper = ranges(n, [(0, None), (0, 1), (0, 1), (None, 2), (None, None)])
+    return ex.Problem(
+        variables=[f"x{j}" for j in range(n)],
+        rows=[f"r{i}" for i in range(m)],
+        c=numbers(n),
+        A=[numbers(n) for _ in range(m)],
+        row_lower=row_lower,
+        row_upper=row_upper,
+        lower=lower,
+        upper=upper,
+    )
+
+
+def test_pivots_from_a_poor_guess_reach_the_same_verdict_and_partition():
+    outcomes = []
+    for problem in map(degenerate_model, range(250)):
+        pipeline = Pipeline(problem, Clock())
+        if pipeline.settled_by_presolve():
+            continue
+        first = next(Search(pipeline.scaling, pipeline.clock)._run_stage())
+        outcomes.append(outcome := exchanged(pipeline.scaling, first.guess, 100, pipeline.clock))
+        expected, candidates = ex.solve(problem), pipeline.candidates
+        if isinstance(outcome, Optimum):
+            point = made_strict(candidates.boxed, *outcome, ex.solve)
+            assert candidates.optimal(*point).partition == expected.partition
+        elif isinstance(outcome, Farkas):
+            assert candidates.infeasible(outcome.y).status == expected.status
+        elif isinstance(outcome, Ray):
+            assert pipeline._unbounded(outcome.direction).status == expected.status
+    kinds = list(map(type, outcomes))
+    assert min(map(kinds.count, (Optimum, Farkas, Ray))) >= 5
+    assert outcomes.count(None) < len(outcomes) / 10
+
+
+def rare_event_chain(n, idle_states=0, most=None):
+    """The goal, state 0, is reached by n heads in a row; any tail leads back to state n."""
+    rows = [{s: 2, s - 1: -1, n: -1} for s in range(1, n)] + [{n: 3, n - 1: -2}]
+    rows += [{n + 1 + k: 1, k: -1} for k in range(idle_states)]
+    width = n + 1 + idle_states
+    return ex.Problem(
+        variables=[f"x{j}" for j in range(width)],
+        rows=[f"r{i}" for i in range(len(rows))],
+        c=[int(j == n) for j in range(width)],
+        A=[[row.get(j, 0) for j in range(width)] for row in rows],
+        row_lower=[0] * len(rows),
+        row_upper=[None] * len(rows),
+        lower=[1] + [0] * (width - 1),
+        upper=[1] + [most if j == n else None for j in range(1, width)],
+    )
+
+
+@pytest.mark.parametrize("idle_states", [0, 5])
+def test_a_chain_with_hundreds_of_scales_needs_only_float64(idle_states):
+    lines, n = [], 300
+    result = ex.solve(rare_event_chain(n, idle_states), progress=lines.append)
+    assert result.objective == Fraction(2, 2 ** (n - 1) + 2)
+    assert result.strictly_complementary
+    assert not any("bits" in line for line in lines)
+
+
+def test_a_bound_that_such_a_chain_misses_by_a_hair_is_refuted():
+    lines = []
+    result = ex.solve(rare_event_chain(300, most=Fraction(1, 2**299)), progress=lines.append)
+    assert result.status == "infeasible"
+    assert not any("bits" in line for line in lines)
