@@ -88,6 +88,9 @@ class Matrix:
             for columns, (integers, denominator) in zip(self.indices, self.cleared)
         ]
 
+    def row_times(self, i: int, x: Sequence[Rational]) -> Rational:
+        return sum(map(mul, self.values[i], map(x.__getitem__, self.indices[i])), ZERO)
+
     def times(self, x: Sequence[Rational]) -> list[Rational]:
         """The product with x, with one gcd per row however long the numbers are."""
         integers, denominator = over_one_denominator(x)

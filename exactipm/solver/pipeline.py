@@ -72,7 +72,7 @@ class Pipeline:
                 result = next(filter(None, map(self.round, search.next_stage())), None)
                 if result := result or self._obstructed(stages):
                     return result
-                last = search.last_sound if pivoting and not self.problem.Q else None
+                last = search.start_for_pivots if pivoting and not self.problem.Q else None
                 if last and (result := self._by_pivots(last)):
                     return result
                 stages += 1

@@ -47,7 +47,7 @@ class Search:
         fits = scaling.largest <= _FLOAT64_LARGEST  # tiny numbers only underflow
         self._bits = Float64.bits if fits else UNBOUNDED_BITS
         self._trusted: tuple[EnginePoint, Field] | None = None  # where the next stage starts
-        self.last_sound: Reading | None = None  # the last stage's last trusted one of an optimum
+        self._last_sound: Reading | None = None  # the last stage's last trusted one of an optimum
         self._offered_at: dict[object, Rational] = {}
 
     def next_stage(self) -> Iterator[Reading]:
@@ -60,6 +60,13 @@ class Search:
                 self._offered_at[reading.key] = reading.remaining
                 offers, last_step = offers + 1, self.clock.iterations
                 yield reading
+
+    @property
+    def start_for_pivots(self) -> Reading | None:
+        """Once a stage has ended. Where float64 saw a clear partition, a few steps in the next
+        arithmetic usually mend it, and cost less."""
+        last = self._last_sound
+        return None if last is None or (last.is_clear and isinstance(last.field, Float64)) else last
 
     def _promising(self) -> Iterator[Reading]:
         """One stage's clear readings, a QP's that have settled, and at its end the best."""
@@ -79,7 +86,7 @@ class Search:
 
     def _run_stage(self) -> Iterator[Reading]:
         field, watch, was_clear = _field(self._bits), _Watch(), False
-        self._bits, self.last_sound = 2 * (field.bits - 1), None
+        self._bits, self._last_sound = 2 * (field.bits - 1), None
         with suppress(FactorError, OverflowError):
             with field.active():
                 problem, start = ScaledProblem(self.scaling, field), self._start(field)
@@ -93,7 +100,7 @@ class Search:
                     break
                 if _is_trusted(iterate):
                     self._trusted = iterate.point, field
-                    self.last_sound = reading if reading.has_optimum else self.last_sound
+                    self._last_sound = reading if reading.has_optimum else self._last_sound
                 yield reading
                 was_clear |= reading.is_clear and reading.is_late
                 if _is_exhausted(reading, was_clear):
