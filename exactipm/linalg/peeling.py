@@ -9,7 +9,8 @@ from exactipm.linalg.magnitudes import Entries, Floats, Indices
 
 _LEAST_ENTRIES = 1000  # a smaller system is left whole
 _LEAST_PIVOTS = 16  # a round costs as much as this many pivots taken one by one,
-_ENTRIES_PER_PIVOT = 400  # and one more for each so many entries that are left
+_ENTRIES_PER_PIVOT = 400  # and one more for each so many entries that are left;
+_LEAST_SHARE = 1 / 40  # it also pays if it removes this share of them
 
 
 class Peeling:
@@ -30,14 +31,19 @@ class Peeling:
             lone = left[(np.bincount(columns, minlength=n)[columns] == 1) & (merit[left] > -np.inf)]
             lone = lone[np.argsort(-merit[lone], kind="stable")]
             deferred = lone[np.unique(E.rows[lone], return_index=True)[1]]
-            if max(len(forced), len(deferred)) < _LEAST_PIVOTS + len(left) // _ENTRIES_PER_PIVOT:
+            pivots = max(forced, deferred, key=len)
+            if pivots is forced:
+                gone = _marks(E.columns[forced], n)[columns]
+            else:
+                gone = _marks(E.rows[deferred], m)[rows]
+            dearer = 0 if gone.sum() > _LEAST_SHARE * len(left) else len(left) // _ENTRIES_PER_PIVOT
+            if len(pivots) < _LEAST_PIVOTS + dearer:
                 break
-            if len(forced) >= len(deferred):
+            if pivots is forced:
                 self.forced.append(forced)
-                left = left[~_marks(E.columns[forced], n)[columns]]
             else:
                 self.deferred.insert(0, deferred)
-                left = left[~_marks(E.rows[deferred], m)[rows]]
+            left = left[~gone]
         self.pivots = np.concatenate([left[:0], *self.forced, *self.deferred])
         self.rows = np.flatnonzero(_marks(E.rows[left], m))
         self.columns = np.flatnonzero(_marks(E.columns[left], n))

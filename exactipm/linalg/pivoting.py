@@ -17,6 +17,7 @@ from exactipm.linalg.magnitudes import Floats, Indices, shared
 from exactipm.rationals import Rational
 
 _THRESHOLD = 0.05  # the least size of a pivot, relative to its row
+_NOISE = 1e-9  # likewise: a dense pivot below it may be only rounding
 _DENSE_ADVANTAGE = 150  # dense updates that cost as much as one sparse update
 _DENSE_FILL = 4  # a matrix with an entry in each so many places is dense from the start,
 _LEAST_DENSE = 1000  # unless it has too few entries to pay for loading FLINT
@@ -176,14 +177,26 @@ def _dense_pivots(
     return sorted(rows.tolist()), sorted(columns[kept].tolist())
 
 
-def _independent_columns(residues: Indices, sizes: Floats, prime: int) -> Indices:
-    """The first independent columns, in the order that pivoted QR gives to the floats."""
-    from flint import nmod_mat
-    from scipy.linalg.lapack import dgeqp3
+def _pivot_order(sizes: Floats) -> tuple[Indices, bool]:
+    """Of the columns, and whether the rank seems full. LU is several times as quick as QR, but a
+    dependent row misleads it."""
+    from scipy.linalg.lapack import dgeqp3, dgetrf
 
-    height, width = residues.shape
-    order = dgeqp3(sizes, lwork=64 * (width + 1))[1].astype(np.intp) - 1
-    for count in sorted({min(height, width), width}):  # the leading square is usually enough
+    triangles, swaps, _ = dgetrf(sizes.T)
+    pivots, order = abs(triangles.diagonal()), np.arange(sizes.shape[1])
+    if not (pivots > _NOISE * abs(sizes[: len(pivots)]).max(axis=1)).all():
+        return np.asarray(dgeqp3(sizes, lwork=64 * (len(order) + 1))[1], np.intp) - 1, False
+    for k, other in enumerate(swaps.tolist()):
+        order[k], order[other] = order[other], order[k]
+    return order, True
+
+
+def _independent_columns(residues: Indices, sizes: Floats, prime: int) -> Indices:
+    """The first independent columns, in the order that pivoting gives to the floats."""
+    from flint import nmod_mat
+
+    (height, width), (order, seems_full) = residues.shape, _pivot_order(sizes)
+    for count in sorted({min(height, width) if seems_full else width, width}):
         flat = residues[:, order[:count]].ravel().tolist()
         echelon, rank = nmod_mat(height, count, flat, prime).rref()
         if rank == height:

@@ -1,20 +1,36 @@
-"""SuperLU, behind the checks that it needs."""
+"""LU factors of sparse matrices: SuperLU, behind the checks that it needs, or else LAPACK."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
+_WILL_FILL = 20  # places for each entry, up to which the factor will be about full anyway
 
-def sparse_lu(matrix: Any, **options: Any) -> Any | None:
+
+class _DenseLU(NamedTuple):
+    triangles: Any
+    swaps: Any
+
+    def solve(self, side: Any) -> Any:
+        return lapack.dgetrs(self.triangles, self.swaps, side)[0]
+
+
+def sparse_lu(matrix: Any) -> Any | None:
     """The factorisation, or None if the matrix is singular in float64."""
     matrix = matrix.tocsc()
+    if not np.isfinite(matrix.data).all():
+        return None
+    if 0 < matrix.shape[0] ** 2 <= _WILL_FILL * matrix.nnz:
+        *factor, failed = lapack.dgetrf(matrix.toarray(order="F"), overwrite_a=1)
+        return None if failed else _DenseLU(*factor)
     # SuperLU can crash the process, not just fail, when a column has no pivot at all.
-    if not np.isfinite(matrix.data).all() or not _has_transversal(matrix):
+    if not _has_transversal(matrix):
         return None
     try:
-        return splu(matrix, **options)
+        return splu(matrix)
     except RuntimeError:
         return None
 

@@ -15,6 +15,7 @@ from exactipm.linalg.magnitudes import Floats, Indices
 _NOISE = 2.0**-48  # added to each pivot, relative to its row, to cover what cancellation loses
 _NOISE_WITH_KEPT_COLUMNS = 2.0**-38  # such a row may be the pivot before its columns are
 _TINY_ORDER = 30  # up to it, NumPy does as well as SciPy, which need not be loaded
+_SHORT_SHARE = 40  # a column with an entry in one row of so many, or fewer, is added entry by entry
 _SPARSE_SETUP = 4e6  # dense operations that take as long as preparing a sparse factor
 _DENSE_ADVANTAGE = 500  # dense operations that take as long as one sparse product, with its fill
 
@@ -137,30 +138,45 @@ class _Dense(_Condensed):
         self._matrix = np.zeros((k + A.shape[0],) * 2)
         self._matrix[k:, :k] = A.dense[:, kept]
         self._matrix[:k, k:] = A.dense[:, kept].T
-        self._is_shared = np.bincount(A.columns, minlength=A.shape[1]) > 1
-        self._shared, self._slacks = (
-            A.dense[:, self._is_shared],
-            A.only(~self._is_shared[A.columns]),
-        )
+        counts = np.bincount(A.columns, minlength=A.shape[1])
+        is_long = (counts > max(A.shape[0] // _SHORT_SHARE, 1)) & ~kept
+        # BLAS gets the long columns, from the first to the last row that they reach.
+        reached = A.rows[is_long[A.columns]]
+        span = slice(reached.min(initial=A.shape[0]), reached.max(initial=-1) + 1)
+        self._is_long, self._long = is_long, A.dense[span][:, is_long]
+        self._product = self._matrix[k:, k:][span, span]
+        short = A.T.only(~is_long[A.T.rows])
+        first, second = _pairs(short.rows)
+        apart = first != second
+        first, second = np.r_[first, second[apart]], np.r_[second, first[apart]]
+        self._short_columns = short.rows[first]
+        self._short_products = short.values[first] * short.values[second]
+        self._short_places = k + short.columns[first], k + short.columns[second]
         if Q is not None and k:
             self._matrix[:k, :k] = -Q.sparse[self.kept][:, self.kept].toarray()
 
     def _factor(self, kept_pivots: Floats, spare: Floats) -> None:
         k, matrix = len(self.kept), self._matrix
-        weighted = self._shared * np.sqrt(self._inverses[self._is_shared])
-        matrix[k:, k:] = weighted @ weighted.T
-        slacks = self._slacks
-        terms = slacks.values**2 * self._inverses[slacks.columns]
-        own = self._E + np.bincount(slacks.rows, terms, slacks.shape[0])
+        weighted = self._long * np.sqrt(self._inverses[self._is_long])
+        matrix[k:, k:] = 0
+        self._product[:] = weighted @ weighted.T
+        terms = self._short_products * self._inverses[self._short_columns]
+        np.add.at(matrix, self._short_places, terms)
         rows = _regularised(
-            matrix.diagonal()[k:] + own, spare * (_NOISE / _NOISE_WITH_KEPT_COLUMNS)
+            matrix.diagonal()[k:] + self._E, spare * (_NOISE / _NOISE_WITH_KEPT_COLUMNS)
         )
         np.fill_diagonal(matrix, np.concatenate((-kept_pivots, rows)))
         self._scale = np.concatenate((kept_pivots, rows + spare / _NOISE_WITH_KEPT_COLUMNS)) ** -0.5
-        self._solver = _dense_solver(matrix * self._scale * self._scale[:, None], definite=not k)
+        self._solver = _dense_solver(_scaled(matrix, self._scale), definite=not k)
 
     def _solve(self, right_side: Floats) -> Floats:
         return np.asarray(self._solver(right_side * self._scale) * self._scale)
+
+
+def _scaled(matrix: Floats, scale: Floats) -> Floats:
+    scaled = matrix * scale
+    scaled *= scale[:, None]
+    return scaled
 
 
 def _dense_solver(matrix: Floats, *, definite: bool) -> Callable[[Floats], Floats]:
