@@ -54,6 +54,16 @@ class Arithmetic(ABC):
     @abstractmethod
     def store(self, place: Memory, value: Any) -> None: ...
 
+    def open_sum(self, place: Memory, value: Number) -> None:
+        """A running sum has a number's size, but may have a form of its own."""
+        self.store(place, value)
+
+    def add_product(self, place: Memory, a: Any, b: Any, sign: int) -> None:
+        self.store(place, self.load(place) + a * b if sign > 0 else self.load(place) - a * b)
+
+    def close_sum(self, place: Memory) -> Number:
+        return self.load(place)
+
     @abstractmethod
     def encode(self, values: Sequence[Rational]) -> Array: ...
 
@@ -117,3 +127,20 @@ class Numbers:
         for _ in self.memory.code.range(0, ceil(log2(self.arithmetic.bits / 45))):
             root[0] += root[0] * (one[0] - value * root[0])
         return root[0]
+
+
+class Sums:
+    """An array of wide numbers whose places hold running sums."""
+
+    def __init__(self, numbers: Numbers) -> None:
+        self._arithmetic, self._memory = numbers.arithmetic, numbers.memory
+
+    def __getitem__(self, index: Value | int) -> Number:
+        return self._arithmetic.close_sum(self._memory.at(index))
+
+    def __setitem__(self, index: Value | int, value: Number) -> None:
+        self._arithmetic.open_sum(self._memory.at(index), value)
+
+    def add(self, index: Value | int, a: Number, b: Number, sign: int = 1) -> None:
+        """The product of a and b, with this sign."""
+        self._arithmetic.add_product(self._memory.at(index), a, b, sign)

@@ -48,6 +48,10 @@ class Value:
     def __rshift__(self, other: Any) -> "Value":
         return self._apply("lshr", other)
 
+    def signed_shift(self, other: Any) -> "Value":
+        """To the right."""
+        return self._apply("ashr", other)
+
     def __neg__(self) -> "Value":
         builder = self.code.builder
         return Value(

@@ -1,6 +1,6 @@
 """The loops over arrays of wide numbers. A stride of 0 repeats one number."""
 
-from exactipm.fields.wide.arithmetic import Numbers
+from exactipm.fields.wide.arithmetic import Numbers, Sums
 from exactipm.fields.wide.jit import Code, Memory, Value
 
 
@@ -38,10 +38,12 @@ def largest(code: Code, n: Value, out: Numbers, a: Numbers) -> None:
 def sparse_product(
     code: Code, n: Value, out: Numbers, starts: Memory, columns: Memory, A: Numbers, x: Numbers
 ) -> None:
+    zero = out.variable(out.arithmetic.zero)
+    row = Sums(out.variable(zero[0]))
     for i in code.range(0, n):
-        row = out.variable(out.arithmetic.zero)
+        row[0] = zero[0]
         for p in code.range(starts[i], starts[i + 1]):
-            row[0] += A[p] * x[columns[p]]
+            row.add(0, A[p], x[columns[p]])
         out[i] = row[0]
 
 

@@ -2,6 +2,9 @@
 
 A number's words are its sign, its exponent, and a mantissa between 1/8 and 1/4 with its lowest word
 first. Its value is sign * mantissa * 2**exponent. Results are cut off, not rounded.
+
+A running sum is neither normalised nor signed apart: its words are an integer in two's complement,
+one word longer than a mantissa, and then the exponent of its largest term.
 """
 
 from collections.abc import Callable, Sequence
@@ -40,6 +43,11 @@ def _write(out: Memory, sign: Value, exponent: Value, mantissa: Value) -> None:
     _mantissa(out)[0] = mantissa
 
 
+def _leading_zeros(value: Value) -> Value:
+    name = f"llvm.ctlz.i{value.raw.type.width}"
+    return value.code.intrinsic(name, value, value.code.constant(BIT, 0)).cast("trunc", INDEX)
+
+
 def _sum(code: Code, out: Memory, a: Memory, b: Memory, factor: Value) -> None:
     """a + factor * b, for a factor of 1 or -1."""
     (sign, exponent), (other_sign, other_exponent) = _head(a), _head(b)
@@ -51,16 +59,15 @@ def _sum(code: Code, out: Memory, a: Memory, b: Memory, factor: Value) -> None:
     total = (sign * other_sign < 0).choose(large - small, large + small)
     sign, is_negative = swap.choose(other_sign, sign), total < 0
     total = is_negative.choose(-total, total)
-    zeros = code.intrinsic(f"llvm.ctlz.i{kind.width}", total, code.constant(BIT, 0))
-    zeros = zeros.cast("trunc", INDEX)
+    zeros = _leading_zeros(total)
     sign = (zeros < kind.width).choose(is_negative.choose(-sign, sign), 0)
     normal = (total << (zeros - 1).cast("zext", kind)) >> _HEADROOM - 1
     _write(out, sign, top - zeros + _HEADROOM, normal)
 
 
-def _product(code: Code, out: Memory, a: Memory, b: Memory, _: Value) -> None:
-    """Column by column, leaving out those that lie below the last word."""
-    count, kind = a.kind.count - _MANTISSA, _mantissa(a).kind
+def _high_product(code: Code, a: Memory, b: Memory) -> Value:
+    """Of the mantissas: column by column, leaving out those that lie below the last word."""
+    count = a.kind.count - _MANTISSA
     double, triple = ir.IntType(2 * _WORD), ir.IntType(3 * _WORD)
     first, second = (number.at(0, INDEX).at(_MANTISSA) for number in (a, b))
     words, column = code.scratch(INDEX, count + 1), code.scratch(triple)
@@ -72,11 +79,53 @@ def _product(code: Code, out: Memory, a: Memory, b: Memory, _: Value) -> None:
             column[0] += (u.cast("zext", double) * v.cast("zext", double)).cast("zext", triple)
         words[k] = column[0].cast("trunc", INDEX)
         column[0] >>= _WORD
-    high, (sign, exponent), (other_sign, other_exponent) = words.at(1, kind)[0], _head(a), _head(b)
-    is_small = words[count] < 2 ** (_WORD - 2 * _HEADROOM - 1)
+    return words.at(1, _mantissa(a).kind)[0]
+
+
+def _product(code: Code, out: Memory, a: Memory, b: Memory, _: Value) -> None:
+    (sign, exponent), (other_sign, other_exponent) = _head(a), _head(b)
+    high = _high_product(code, a, b)
+    top = (high >> high.raw.type.width - _WORD).cast("trunc", INDEX)
+    is_small = top < 2 ** (_WORD - 2 * _HEADROOM - 1)
     shift = is_small.choose(code.index(_HEADROOM + 1), _HEADROOM)
     normal = is_small.choose(high << _HEADROOM + 1, high << _HEADROOM)
     _write(out, sign * other_sign, exponent + other_exponent - shift, normal)
+
+
+def _running(place: Memory) -> tuple[Memory, Memory]:
+    """A running sum's integer and its exponent."""
+    words, count = place.at(0, INDEX), place.kind.count - 1
+    return words.at(0, ir.IntType(_WORD * count)), words.at(count)
+
+
+def _open_sum(code: Code, out: Memory, a: Memory, _: Memory, __: Value) -> None:
+    (total, scale), (sign, exponent) = _running(out), _head(a)
+    size = _mantissa(a)[0].cast("zext", total.kind)
+    total[0], scale[0] = (sign < 0).choose(-size, size), exponent
+
+
+def _add_product(code: Code, out: Memory, a: Memory, b: Memory, factor: Value) -> None:
+    (sign, exponent), (other_sign, other_exponent) = _head(a), _head(b)
+    (total, scale), kind, own = _running(out), _mantissa(a).kind, exponent + other_exponent
+    with code.when(scale[0] < own):
+        rise = (own - scale[0]).least(total.kind.width - 1).cast("zext", total.kind)
+        total[0], scale[0] = total[0].signed_shift(rise), own
+    gap = scale[0] - own
+    with code.when(gap < kind.width):
+        term = (_high_product(code, a, b) >> gap.cast("zext", kind)).cast("zext", total.kind)
+        is_negative = sign * other_sign * factor < 0
+        total[0] = is_negative.choose(total[0] - term, total[0] + term)
+
+
+def _close_sum(code: Code, out: Memory, a: Memory, _: Memory, __: Value) -> None:
+    total, scale = _running(a)
+    is_negative, width = total[0] < 0, total.kind.width
+    size = is_negative.choose(-total[0], total[0])
+    zeros = _leading_zeros(size)
+    sign = (zeros < width).choose(is_negative.choose(code.index(-1), 1), 0)
+    normal = (size << (zeros - 1).cast("zext", total.kind)) >> _WORD + _HEADROOM - 1
+    exponent = scale[0] - zeros + (_WORD + _HEADROOM)
+    _write(out, sign, exponent, normal.cast("trunc", _mantissa(out).kind))
 
 
 def _rough_reciprocal(code: Code, out: Memory, a: Memory, _: Memory, __: Value) -> None:
@@ -90,22 +139,26 @@ def _rough_reciprocal(code: Code, out: Memory, a: Memory, _: Memory, __: Value) 
     _write(out, sign, -exponent + (2 * _HEADROOM + 1), normal)
 
 
+def _call(routine: Callable[..., None], out: Memory, a: Memory, b: Memory, factor: int = 1) -> None:
+    """Each operation is a call, so that its long code is written only once."""
+    module = out.code.function.module
+    if routine.__name__ not in module.globals:
+        own = Code(module, routine.__name__, [out.kind, out.kind, out.kind, int])
+        routine(own, *own.arguments)
+        own.finish()
+    arguments = [out.address, a.address, b.address, INDEX(factor)]
+    out.code.builder.call(module.globals[routine.__name__], arguments)
+
+
 @dataclass(frozen=True)
 class _Long(Number):
-    """Stays in memory: each operation is a call, so that its long code is written only once."""
+    """Stays in memory."""
 
     place: Memory
 
     def _through(self, routine: Callable[..., None], other: "_Long", factor: int = 1) -> "_Long":
-        code, kind = self.place.code, self.place.kind
-        module = code.function.module
-        if routine.__name__ not in module.globals:
-            own = Code(module, routine.__name__, [kind, kind, kind, int])
-            routine(own, *own.arguments)
-            own.finish()
-        out = code.scratch(kind)
-        arguments = [out.address, self.place.address, other.place.address, INDEX(factor)]
-        code.builder.call(module.globals[routine.__name__], arguments)
+        out = self.place.code.scratch(self.place.kind)
+        _call(routine, out, self.place, other.place, factor)
         return _Long(out)
 
     def __add__(self, other: "_Long") -> "_Long":
@@ -145,6 +198,17 @@ class LongFloats(Arithmetic):
 
     def store(self, place: Memory, value: Any) -> None:
         place.copy(value.place, self.kind.count)
+
+    def open_sum(self, place: Memory, value: Any) -> None:
+        _call(_open_sum, place, value.place, value.place)
+
+    def add_product(self, place: Memory, a: Any, b: Any, sign: int) -> None:
+        _call(_add_product, place, a.place, b.place, sign)
+
+    def close_sum(self, place: Memory) -> Number:
+        out = place.code.scratch(place.kind)
+        _call(_close_sum, out, place, place)
+        return _Long(out)
 
     def encode(self, values: Sequence[Rational]) -> Array:
         width, chunks, size = _WORD * self._count, [], 8 * self.kind.count

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import UNBOUNDED_BITS, Float64
-from exactipm.fields.wide.arithmetic import Numbers
+from exactipm.fields.wide.arithmetic import Numbers, Sums
 from exactipm.fields.wide.field import Wide, WideArray, wide_field
 from exactipm.fields.wide.jit import Code, Library, Memory, Value
 from exactipm.linalg.field_matrix import FieldMatrix, exact_values
@@ -42,12 +42,12 @@ def factor_columns(
     work: Numbers,
     gathered: Numbers,
 ) -> None:
-    """Left-looking. Updates to the same rows are `gathered` side by side, where vector
-    instructions reach them, and spread out after the last."""
-    zero = work.variable(work.arithmetic.zero)
+    """Left-looking. Where vector instructions can reach them, updates to the same rows are
+    `gathered` side by side, and spread out after the last."""
+    zero, column = work.variable(work.arithmetic.zero), Sums(work)
     for j in code.range(first, last):
         for p in code.range(starts[j], starts[j + 1]):
-            work[rows[p]] = L[p]
+            column[rows[p]] = L[p]
         size = work.variable(abs(pivots[j]))
         for q in code.range(row_starts[j], row_starts[j + 1]):
             k, own = row_columns[q], row_places[q]
@@ -56,31 +56,38 @@ def factor_columns(
             pivots[j] -= square
             size[0] += abs(square)
             below, length = own + 1, starts[k + 1] - own - 1
-            for i in code.range(0, length):
-                gathered[i] += L[below + i] * factor
-            with code.when(is_last[q].differs(0)):
+            if work.arithmetic.is_vectorised_by_loop:
                 for i in code.range(0, length):
-                    work[rows[below + i]] -= gathered[i]
-                    gathered[i] = zero[0]
+                    gathered[i] += L[below + i] * factor
+                with code.when(is_last[q].differs(0)):
+                    for i in code.range(0, length):
+                        column[rows[below + i]] -= gathered[i]
+                        gathered[i] = zero[0]
+            else:
+                for i in code.range(0, length):
+                    column.add(rows[below + i], L[below + i], factor, -1)
         # The noise has the sign that the pivot must have.
         pivots[j] = abs(pivots[j]).negated_if(noise[j].is_negative()) + size[0] * noise[j]
         inverses[j] = pivots.reciprocal(j)
         for p in code.range(starts[j], starts[j + 1]):
-            L[p] = work[rows[p]] * inverses[j]
+            L[p] = column[rows[p]] * inverses[j]
 
 
 def substitute(
     code: Code, n: Value, starts: Memory, rows: Memory, L: Numbers, inverses: Numbers, x: Numbers
 ) -> None:
+    sums, total = Sums(x), Sums(x.variable(x.arithmetic.zero))
     for j in code.range(0, n):
-        own = x[j]
+        sums[j] = x[j]
+    for j in code.range(0, n):
+        x[j] = own = sums[j]
         for p in code.range(starts[j], starts[j + 1]):
-            x[rows[p]] -= L[p] * own
+            sums.add(rows[p], L[p], own, -1)
     for done in code.range(0, n):
         j = n - 1 - done
-        total = x.variable(x[j] * inverses[j])
+        total[0] = x[j] * inverses[j]
         for p in code.range(starts[j], starts[j + 1]):
-            total[0] -= L[p] * x[rows[p]]
+            total.add(0, L[p], x[rows[p]], -1)
         x[j] = total[0]
 
 
