@@ -11,7 +11,7 @@ from gmpy2 import gcd, mpq, mpz
 
 _LONG_DIVISOR = 2000  # bits, from which a gcd costs several products
 _QUOTIENTS_PER_GCD = 32
-_ENORMOUS = 2**31  # bits in all; from here, lowest terms take about half a minute and a gigabyte
+_ENORMOUS = 2**30  # bits of a vector's denominators, whose lowest terms take a quarter of a minute
 
 
 class _LowestTerms(NamedTuple):
@@ -29,31 +29,34 @@ def fraction_of_coprime(numerator: mpz, denominator: mpz) -> Fraction:
 
 def quotients(values: Sequence[mpq], divisor: mpz, check: Callable[[], None]) -> list[mpq]:
     """Each value over a positive divisor. `check` is called now and then, and may raise."""
+    return _reduced(unreduced_quotients(values, divisor), check)
+
+
+def unreduced_quotients(values: Sequence[mpq], divisor: mpz) -> list[mpq]:
+    """The same, but `Unreduced` if the divisor is long: many are only compared, and dropped."""
     if divisor.bit_length() < _LONG_DIVISOR:
         return [value / divisor for value in values]
-    results = []
-    for value in _unreduced(values, divisor):
-        check()
-        results.append(value.reduced())
-    return results
-
-
-def quotients_on_demand(
-    values: Sequence[mpq], divisor: mpz, check: Callable[[], None]
-) -> list[mpq]:
-    """The same, but the numbers of an enormous answer stay `Unreduced`."""
-    if len(values) * divisor.bit_length() < _ENORMOUS:
-        return quotients(values, divisor, check)
-    return _unreduced(values, divisor)
-
-
-def _unreduced(values: Sequence[mpq], divisor: mpz) -> list["Unreduced"]:
     bottoms = {short: divisor * short for short in {value.denominator for value in values}}
     results = []
     for start in range(0, len(values), _QUOTIENTS_PER_GCD):
         own = values[start : start + _QUOTIENTS_PER_GCD]
         group = _Group([mpz(value.numerator) for value in own], divisor)
         results += [Unreduced(t, bottoms[v.denominator], group) for t, v in zip(group.tops, own)]
+    return results
+
+
+def for_an_answer(values: Sequence[mpq], check: Callable[[], None]) -> list[mpq]:
+    """In lowest terms, unless they are enormous: then each is reduced when it is read."""
+    bits = sum(value.bottom.bit_length() for value in values if type(value) is Unreduced)
+    return _reduced(values, check) if 0 < bits < _ENORMOUS else list(values)
+
+
+def _reduced(values: Sequence[mpq], check: Callable[[], None]) -> list[mpq]:
+    results = list(values)
+    for k, value in enumerate(values):
+        if type(value) is Unreduced:
+            check()
+            results[k] = value.reduced()
     return results
 
 

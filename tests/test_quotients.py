@@ -4,6 +4,7 @@ import operator
 import pickle
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from gmpy2 import mpq, mpz
@@ -11,7 +12,7 @@ from gmpy2 import mpq, mpz
 import exactipm as ex
 from exactipm import quotients as module
 from exactipm.cli.main import main
-from exactipm.quotients import Unreduced, quotients, quotients_on_demand
+from exactipm.quotients import Unreduced, quotients, unreduced_quotients
 from exactipm.rationals import over_one_denominator
 
 VALUES = [mpq(k * 3 ** (k % 50) * 7 ** (k % 3 * 300), 1 + k % 4) for k in range(-40, 40)]
@@ -19,24 +20,23 @@ DIVISORS = [mpz(60), mpz(6) ** 500 * 7**400]
 
 
 @pytest.fixture
-def all_is_enormous(monkeypatch):
-    monkeypatch.setattr(module, "_ENORMOUS", 0)
+def all_is_long(monkeypatch):
+    monkeypatch.setattr(module, "_LONG_DIVISOR", 0)
 
 
-@pytest.mark.usefixtures("all_is_enormous")
-@pytest.mark.parametrize("divide", [quotients, quotients_on_demand])
+@pytest.mark.parametrize("divide", [partial(quotients, check=lambda: None), unreduced_quotients])
 @pytest.mark.parametrize("divisor", DIVISORS)
 def test_quotients_are_in_lowest_terms(divide, divisor):
-    found, expected = divide(VALUES, divisor, lambda: None), [v / divisor for v in VALUES]
+    found, expected = divide(VALUES, divisor), [v / divisor for v in VALUES]
     assert [v.as_integer_ratio() for v in found] == [v.as_integer_ratio() for v in expected]
     integers, scale = over_one_denominator([*found, mpq(5, 11)])
     assert [mpq(k, scale) for k in integers] == [*expected, mpq(5, 11)]
 
 
-@pytest.mark.usefixtures("all_is_enormous")
+@pytest.mark.usefixtures("all_is_long")
 @pytest.mark.parametrize("top", [mpq(-90, 7), mpq(0), mpq(120)])
 def test_an_unreduced_number_computes_as_any_other(top):
-    (value,), plain = quotients_on_demand([top], mpz(60), lambda: None), top / 60
+    (value,), plain = unreduced_quotients([top], mpz(60)), top / 60
     assert type(value) is Unreduced
     for unary in (abs, bool, float, int, hash, str, round, math.floor, mpq, Fraction, operator.neg):
         assert unary(value) == unary(plain)
@@ -63,6 +63,9 @@ def test_an_enormous_answer_reads_and_prints_as_any_other(name, root, monkeypatc
         )
 
     usual = answers()
+    monkeypatch.setattr(module, "_LONG_DIVISOR", 0)
+    claim = answers()[0].certificate
+    assert Unreduced not in map(type, claim.x + claim.y)
     monkeypatch.setattr(module, "_ENORMOUS", 0)
     enormous = answers()
     assert Unreduced in map(type, enormous[0].certificate.x + enormous[0].certificate.y)

@@ -13,7 +13,8 @@ from exactipm.analysis.faces import all_bounds, with_bounds
 from exactipm.analysis.vertex import rough, solve_vertex
 from exactipm.certificates.claims import Crossed, Infeasible, Optimal
 from exactipm.clock import Clock
-from exactipm.linalg.exact import SquareSystem, rank_profile
+from exactipm.linalg.exact import SquareSystem
+from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import Matrix, Problem
 from exactipm.problems.validation import numbered
 from exactipm.rationals import ONE, ZERO, Rational, Vector, abbreviate, to_fraction

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from exactipm.certificates.claims import Optimal, Partition, Place
 from exactipm.clock import Clock
-from exactipm.linalg.exact import null_vector
+from exactipm.linalg.ranks import null_vector
 from exactipm.problems import Matrix, Problem
 from exactipm.rationals import ONE, ZERO, Rational, Vector, scattered, simplest_between
 

@@ -11,7 +11,14 @@ from typing import Any
 from exactipm.algebraic.field import Exact, NumberField
 from exactipm.algebraic.notation import TEXT
 from exactipm.algebraic.roots import isolates
-from exactipm.certificates.checker import check_crossed, items_of, places_of, pressed_bound
+from exactipm.certificates.checker import (
+    check_crossed,
+    check_partition,
+    check_slackness,
+    items_of,
+    places_of,
+    pressed_bound,
+)
 from exactipm.certificates.claims import Certificate, Crossed, Infeasible, Optimal, Place, Unbounded
 from exactipm.certificates.conditions import require
 from exactipm.errors import CertificateError
@@ -68,24 +75,14 @@ def _check_optimal(claim: Optimal, problem: Any) -> tuple[str, ...]:
     items, places = items_of(problem), _feasible(problem, claim.x)
     y = _vector(problem, "y", claim.y, len(problem.rows))
     multipliers = [problem.sign * value for value in (*reduced_costs(problem, y)[0], *y)]
-    for item, place, multiplier in zip(items, places, multipliers):
-        if multiplier:
-            pressed_bound(item, multiplier, "dual feasibility")
-            tight = place in (Place.FIXED, Place.LOWER if multiplier > 0 else Place.UPPER)
-            require(tight, "complementary slackness", item.label, "has a multiplier off its bound")
+    check_slackness(items, places, multipliers)
     (objective,) = _vector(problem, "the objective", [claim.objective], 1)
     attained = objective == problem.objective_at(claim.x)
     require(attained, "objective value", "the stated objective", "is not the value at x")
     proved = "primal feasibility", "dual feasibility", "complementary slackness", "objective value"
     if not claim.partition:
         return proved
-    stated = claim.partition.variables + claim.partition.rows
-    sizes = len(claim.partition.variables), len(stated)
-    require(sizes == (len(claim.x), len(items)), "shape", "the partition", "does not fit")
-    for item, said, place, multiplier in zip(items, stated, places, multipliers):
-        require(said == place, "partition", item.label, "is not where the partition says")
-        strict = bool(multiplier) or place in (Place.BETWEEN, Place.FIXED)
-        require(strict, "strict complementarity", item.label, "is tight with a zero multiplier")
+    check_partition(claim.partition, len(claim.x), items, places, multipliers)
     return *proved, "strict complementarity"
 
 

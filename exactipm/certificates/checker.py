@@ -16,6 +16,7 @@ from exactipm.certificates.claims import (
     NotConvex,
     NotSufficient,
     Optimal,
+    Partition,
     Place,
     Solved,
     Unbounded,
@@ -100,6 +101,31 @@ def pressed_bound(item: _Item, multiplier: Rational, condition: str) -> Rational
     return bound
 
 
+def check_slackness(items: list[_Item], places: list[Place], multipliers: list[Rational]) -> None:
+    for item, place, multiplier in zip(items, places, multipliers):
+        if multiplier:
+            pressed_bound(item, multiplier, "dual feasibility")
+            tight = place in (Place.FIXED, Place.LOWER if multiplier > 0 else Place.UPPER)
+            require(tight, "complementary slackness", item.label, "has a multiplier off its bound")
+
+
+def check_partition(
+    partition: Partition,
+    n: int,
+    items: list[_Item],
+    places: list[Place],
+    multipliers: list[Rational],
+) -> None:
+    """Of an optimum with n variables."""
+    stated = partition.variables + partition.rows
+    sizes = len(partition.variables), len(stated)
+    require(sizes == (n, len(items)), "shape", "the partition", "does not fit the problem")
+    for item, said, place, multiplier in zip(items, stated, places, multipliers):
+        require(said == place, "partition", item.label, "is not where the partition says")
+        strict = bool(multiplier) or place in (Place.BETWEEN, Place.FIXED)
+        require(strict, "strict complementarity", item.label, "is tight with a zero multiplier")
+
+
 def _check_optimal(claim: Optimal) -> tuple[str, ...]:
     """For a convex objective, the Karush-Kuhn-Tucker conditions prove optimality."""
     problem, items = claim.problem, items_of(claim.problem)
@@ -121,11 +147,7 @@ def _check_optimal(claim: Optimal) -> tuple[str, ...]:
         for c, price, bend in zip(problem.c, problem.A.T.dot(y), Qx)
     ]
     multipliers = [problem.sign * value for value in reduced_costs + y]
-    for item, place, multiplier in zip(items, places, multipliers):
-        if multiplier:
-            pressed_bound(item, multiplier, "dual feasibility")
-            tight = place in (Place.FIXED, Place.LOWER if multiplier > 0 else Place.UPPER)
-            require(tight, "complementary slackness", item.label, "has a multiplier off its bound")
+    check_slackness(items, places, multipliers)
 
     objective = problem.constant + (_inner(problem.c, x) + _inner(Qx, x) / (2 * x_scale)) / x_scale
     require_rational("the objective", [claim.objective])
@@ -138,13 +160,7 @@ def _check_optimal(claim: Optimal) -> tuple[str, ...]:
         check_semidefinite(Q if problem.sense == "min" else -Q, claim.convexity, problem.variables)
         proved.append("convexity")
     if claim.partition:
-        stated = claim.partition.variables + claim.partition.rows
-        sizes = len(claim.partition.variables), len(stated)
-        require(sizes == (n, len(items)), "shape", "the partition", "does not fit the problem")
-        for item, said, place, multiplier in zip(items, stated, places, multipliers):
-            require(said == place, "partition", item.label, "is not where the partition says")
-            strict = bool(multiplier) or place in (Place.BETWEEN, Place.FIXED)
-            require(strict, "strict complementarity", item.label, "is tight with a zero multiplier")
+        check_partition(claim.partition, n, items, places, multipliers)
         proved.append("strict complementarity")
     if claim.vertex:
         loose = [j for j in range(n) if places[j] == Place.BETWEEN]

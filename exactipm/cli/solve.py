@@ -16,8 +16,6 @@ from exactipm.cli.results import relaxation_lines, result_json, result_lines
 from exactipm.clock import Clock
 from exactipm.errors import InputError, NotConvexError
 from exactipm.formats.certificate_writer import certificate_text
-from exactipm.formats.coq.export import coq_text, require_provable
-from exactipm.formats.coq.names import is_module_name
 from exactipm.formats.files import write_text
 from exactipm.formats.vipr import require_linear, vipr_text
 from exactipm.modelling.sources import solvable_or_algebraic
@@ -86,6 +84,8 @@ def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
     if args.vipr is not None:
         require_linear(problem)
     if args.coq is not None:
+        from exactipm.formats.coq.export import require_provable
+
         require_provable(problem)
     if args.width is not None and not isinstance(problem, LCP):
         raise InputError(f"--width is for an LCP, and this model's kind is {model.kind}")
@@ -111,6 +111,9 @@ def _files(result: Result, args: argparse.Namespace) -> Iterator[tuple[str, str]
     elif args.vipr is not None:
         yield args.vipr, vipr_text(result.certificate)
     if args.coq is not None:
+        from exactipm.formats.coq.export import coq_text
+        from exactipm.formats.coq.names import is_module_name
+
         if (path := Path(args.coq)).suffix == ".v" and not is_module_name(path.stem):
             advice = "coqc needs a file name that is a letter, then letters, digits or _"
             complain("warning", f"{args.coq}: {advice}; rename the file to check it")

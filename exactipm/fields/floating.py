@@ -41,6 +41,9 @@ class Float64(Field):
     def exact(self, value: Scalar) -> Rational:
         return _finite(float(value))
 
+    def short(self, value: Scalar) -> Scalar:
+        return value
+
     def array(self, values: Iterable[Rational | int]) -> Array:
         return np.fromiter(map(float, values), dtype=np.float64)
 

@@ -1,17 +1,6 @@
 """Models and certificates, in and out of files."""
 
-from exactipm.formats.certificate_reader import read_certificate
-from exactipm.formats.certificate_writer import certificate_to_json, write_certificate
-from exactipm.formats.coq.export import write_coq
-from exactipm.formats.models import read, write
-from exactipm.formats.vipr import write_vipr
+from lazy_loader import attach_stub as _attach_stub
 
-__all__ = [
-    "certificate_to_json",
-    "read",
-    "read_certificate",
-    "write",
-    "write_certificate",
-    "write_coq",
-    "write_vipr",
-]
+# The names are in __init__.pyi. Each format is imported when first used, for a light start.
+__getattr__, __dir__, __all__ = _attach_stub(__name__, __file__)

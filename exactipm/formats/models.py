@@ -8,17 +8,11 @@ from contextlib import suppress
 from typing import Final, Literal, TypeAlias, get_args
 
 from exactipm.errors import InputError, ModelWarning
-from exactipm.formats.aliases import restore_names
-from exactipm.formats.draft import LineError, ReadOptions, quoted
+from exactipm.formats.draft import Draft, LineError, ReadOptions, quoted
 from exactipm.formats.files import COMPRESSORS, PathLike, naming, read_text, write_text
 from exactipm.formats.infinity import STAND_INS
 from exactipm.formats.json_model import model_from_json, model_to_json
 from exactipm.formats.json_text import json_text, parse_json
-from exactipm.formats.lp_reader import read_lp
-from exactipm.formats.lp_writer import lp_text
-from exactipm.formats.mps_reader import read_mps
-from exactipm.formats.mps_writer import mps_text
-from exactipm.formats.portability import caveats
 from exactipm.limits import DEFAULT_LIMITS, Limits
 from exactipm.problems import Model, Problem
 from exactipm.problems.arrays import IrrationalError, exact_bound
@@ -62,13 +56,26 @@ def read(
             model, messages = _json_model(parse_json(text, limits), limits)
         else:
             rule: Final = "stand-ins" if infinity is STAND_INS else threshold
-            options = ReadOptions(relax, rule, limits)
-            fixed = None if format == "mps" else format == "fixed-mps"
-            draft = read_lp(text, options) if format == "lp" else read_mps(text, options, fixed)
-            restore_names(draft, text)
+            draft = _draft(text, format, ReadOptions(relax, rule, limits))
             model, messages = draft.problem(), draft.messages()
     _warn(path, messages)
     return model
+
+
+def _draft(text: str, format: Format, options: ReadOptions) -> Draft:
+    """A reader is loaded only when it is needed, for a light start."""
+    from exactipm.formats.aliases import restore_names
+
+    if format == "lp":
+        from exactipm.formats.lp_reader import read_lp
+
+        draft: Draft = read_lp(text, options)
+    else:
+        from exactipm.formats.mps_reader import read_mps
+
+        draft = read_mps(text, options, None if format == "mps" else format == "fixed-mps")
+    restore_names(draft, text)
+    return draft
 
 
 def _json_model(document: object, limits: Limits) -> tuple[Model, list[str]]:
@@ -109,6 +116,10 @@ def write(model: Model, path: PathLike, *, format: Format | None = None) -> None
     The format is told from the suffix (.mps, .qps, .lp, .json, then perhaps .gz, .bz2, .xz).
     A `ModelWarning` names what HiGHS, GLPK or QSopt_ex would refuse or read differently.
     """
+    from exactipm.formats.lp_writer import lp_text
+    from exactipm.formats.mps_writer import mps_text
+    from exactipm.formats.portability import caveats
+
     _require_known(format)
     if not isinstance(model, Model) and not is_algebraic(model):
         raise InputError(

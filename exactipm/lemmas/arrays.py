@@ -14,7 +14,7 @@ from exactipm.fields.base import Array
 from exactipm.lemmas.arithmetic import Number, Real, bounded, exact, guarded
 from exactipm.lemmas.claims import Claim, le, lt
 from exactipm.lemmas.stand_ins import StandIn, stand_in_among
-from exactipm.linalg.exact import rank_profile
+from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import Matrix
 from exactipm.rationals import ONE, ZERO
 from exactipm.rounding import cramer

@@ -1,18 +1,18 @@
-"""Exact solutions, ranks and null spaces of sparse rational matrices."""
+"""Exact solutions of square, sparse, rational systems."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import count
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 from gmpy2 import mpq, mpz
 
 from exactipm.clock import Clock
-from exactipm.linalg.exact_entries import ExactEntries
-from exactipm.linalg.pivoting import choose_pivots, nth_prime
+from exactipm.linalg.pivoting import nth_prime
 from exactipm.linalg.tearing import Tearing
 from exactipm.problems import Matrix
 from exactipm.quotients import quotients
@@ -40,8 +40,11 @@ class SquareSystem:
     def __init__(self, A: Matrix, clock: Clock) -> None:
         self.A, self._clock = A, clock
         open_rows, open_columns = set(range(A.height)), set(range(A.width))
-        self._first = _singletons(A, A.T, open_rows, open_columns)
-        self._last = [(i, j) for j, i in _singletons(A.T, A, open_columns, open_rows)][::-1]
+        self._first: list[tuple[int, int]] = []
+        self._last: list[tuple[int, int]] = []
+        if _has_short_line(A):
+            self._first = _singletons(A, A.T, open_rows, open_columns)
+            self._last = [(i, j) for j, i in _singletons(A.T, A, open_columns, open_rows)][::-1]
         self._rows, self._columns = sorted(open_rows), sorted(open_columns)
         kernel = A.select(self._rows, self._columns) if self._first or self._last else A
         cleared = kernel.cleared
@@ -68,12 +71,22 @@ class SquareSystem:
         return self._tearing is not None
 
     @property
-    def is_known_regular(self) -> bool:
-        """Whether a quick test shows the matrix to be nonsingular."""
+    def seems_regular(self) -> bool:
+        """By a quick test; but a small kernel is quicker solved than tested."""
         kernel = self._kernel
-        if self._lifting is not None:
+        if kernel.width <= _LARGEST_DENSE_KERNEL or self._lifting is not None:
             return True
-        return not kernel.width or (_suits_flint(kernel) and _has_full_rank(kernel))
+        return _suits_flint(kernel) and _has_full_rank(self._flat, kernel.width)
+
+    @cached_property
+    def _flat(self) -> list[int]:
+        """The kernel's entries with its zeros, as FLINT takes them."""
+        A = self._kernel
+        flat = [0] * A.width**2
+        for i, (columns, values) in enumerate(zip(A.indices, A.values)):
+            for j, value in zip(columns, values):
+                flat[i * A.width + j] = int(value)
+        return flat
 
     @property
     def is_worth_estimating(self) -> bool:
@@ -127,7 +140,7 @@ class SquareSystem:
             if kernel.width > _LARGEST_DENSE_KERNEL and self._tearing is not None:
                 return self._tearing.solve(b)
             if _suits_flint(kernel):
-                return _solve_densely(kernel, b)
+                return _solve_densely(self._flat, b)
         except ZeroDivisionError as error:
             raise SingularError from error
         return over_one_denominator(_solve_by_elimination(kernel, b, self._clock))
@@ -148,6 +161,12 @@ class SquareSystem:
 
 def _suits_flint(A: Matrix) -> bool:
     return A.nonzeros >= _SPARSE_ROW * A.width and A.width <= _LARGEST_FLINT_ORDER
+
+
+def _has_short_line(A: Matrix) -> bool:
+    """A row or column with at most one entry; seen without the cost of a transpose."""
+    heights = Counter(chain.from_iterable(A.indices))
+    return len(heights) < A.width or 1 in heights.values() or any(len(r) < 2 for r in A.indices)
 
 
 def _singletons(
@@ -179,24 +198,16 @@ def _is_full_of_long_numbers(A: Matrix) -> bool:
     return any(max(map(abs, row)).bit_length() > _LONG_ENTRY for row in A.values)
 
 
-def _flat(A: Matrix) -> list[int]:
-    flat = [0] * A.width**2
-    for i, (columns, values) in enumerate(zip(A.indices, A.values)):
-        for j, value in zip(columns, values):
-            flat[i * A.width + j] = int(value)
-    return flat
-
-
-def _has_full_rank(A: Matrix) -> bool:
+def _has_full_rank(flat: list[int], order: int) -> bool:
     from flint import nmod_mat
 
-    return bool(nmod_mat(A.width, A.width, _flat(A), nth_prime(0)).rank() == A.width)
+    return bool(nmod_mat(order, order, flat, nth_prime(0)).rank() == order)
 
 
-def _solve_densely(A: Matrix, b: list[Integer]) -> tuple[list[Integer], Integer]:
+def _solve_densely(flat: list[int], b: list[Integer]) -> tuple[list[Integer], Integer]:
     from flint import fmpz_mat
 
-    matrix, side = fmpz_mat(A.width, A.width, _flat(A)), fmpz_mat(A.width, 1, list(map(int, b)))
+    matrix, side = fmpz_mat(len(b), len(b), flat), fmpz_mat(len(b), 1, list(map(int, b)))
     numerators, denominator = matrix.solve(side).numer_denom()
     return [mpz(int(value)) for value in numerators.entries()], mpz(int(denominator))
 
@@ -241,65 +252,3 @@ def _solve_by_elimination(A: Matrix, b: list[Integer], clock: Clock) -> list[Rat
 def solve_square(A: Matrix, b: Sequence[Rational], clock: Clock | None = None) -> list[Rational]:
     """The solution of Ax = b; raises `SingularError` if A is singular."""
     return SquareSystem(A, clock or Clock()).solve(b)
-
-
-def rank_profile(A: Matrix, clock: Clock | None = None) -> tuple[list[int], list[int]]:
-    """The rows and columns of a maximal nonsingular submatrix."""
-    rows, columns, _ = _proved_profile(A, clock or Clock(), need_vectors=False)
-    return rows, columns
-
-
-def null_space(A: Matrix, clock: Clock | None = None) -> tuple[list[int], Matrix]:
-    """Free columns, and for each the null vector that is 1 there and 0 at the other free ones."""
-    _, columns, vectors = _proved_profile(A, clock or Clock(), need_vectors=True)
-    return sorted(set(range(A.width)).difference(columns)), Matrix.from_rows(vectors, A.width)
-
-
-def null_vector(A: Matrix, clock: Clock) -> dict[int, Rational] | None:
-    """One nonzero null vector, if there is any, without the cost of a whole `null_space`."""
-    for attempt in count():  # only an unlucky prime needs a second one
-        rows, columns = profile_modulo_a_prime(A, attempt, clock)
-        if len(columns) == A.width:
-            return None
-        if _annihilates(A, vector := next(_null_vectors(A, rows, columns, clock))):
-            break
-    return vector
-
-
-def profile_modulo_a_prime(A: Matrix, attempt: int, clock: Clock) -> tuple[list[int], list[int]]:
-    """A nonsingular submatrix, which is maximal unless the attempt's prime is unlucky."""
-    return choose_pivots(ExactEntries.of(A), np.zeros(A.width, np.intp), nth_prime(attempt), clock)
-
-
-def _null_vectors(
-    A: Matrix, rows: list[int], columns: list[int], clock: Clock
-) -> Iterator[dict[int, Rational]]:
-    """For each other column, the vector on it and `columns` that these rows send to zero."""
-    system = SquareSystem(A.select(rows, columns), clock)
-    for j in sorted(set(range(A.width)).difference(columns)):
-        column = A.T.row(j)
-        solution = system.solve([-column.get(i, ZERO) for i in rows])
-        yield {j: ONE} | dict(zip(columns, solution))
-
-
-def _proved_profile(
-    A: Matrix, clock: Clock, *, need_vectors: bool
-) -> tuple[list[int], list[int], list[dict[int, Rational]]]:
-    """Null vectors prove that a submatrix, found modulo a prime, is maximal."""
-    for attempt in count():
-        rows, columns = profile_modulo_a_prime(A, attempt, clock)
-        vectors: list[dict[int, Rational]] = []
-        if len(rows) == A.height and not need_vectors:
-            break
-        vectors = list(_null_vectors(A, rows, columns, clock))
-        if all(_annihilates(A, vector) for vector in vectors):
-            break
-    return rows, columns, vectors
-
-
-def _annihilates(A: Matrix, vector: dict[int, Rational]) -> bool:
-    image: dict[int, Rational] = {}
-    for j, factor in zip(vector, over_one_denominator(list(vector.values()))[0]):
-        for i, value in zip(A.T.indices[j], A.T.values[j]) if factor else ():
-            image[i] = image.get(i, ZERO) + factor * value
-    return not any(image.values())

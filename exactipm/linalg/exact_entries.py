@@ -64,6 +64,8 @@ class ExactEntries(Entries):
 
     def select(self, rows: Indices | None, columns: Indices | None) -> "ExactEntries":
         """The submatrix on these ascending rows and columns; None is all."""
+        if all(own is None or len(own) == size for own, size in zip((rows, columns), self.shape)):
+            return self
         new_rows, height = _renumbered(self.rows, rows, self.shape[0])
         new_columns, width = _renumbered(self.columns, columns, self.shape[1])
         kept = np.flatnonzero((new_rows >= 0) & (new_columns >= 0))

@@ -1,8 +1,8 @@
 """A sparse matrix of some field's numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -24,14 +24,15 @@ from exactipm.linalg.magnitudes import (
 from exactipm.problems import Matrix
 from exactipm.rationals import Rational
 
+_FLOAT = np.dtype(float)
 _SHORT_VECTOR = 1000
 _SAFE_SHIFT = 300  # bits; a number that needs more may be out of the field's range until shifted
 
 
 def inner(u: Array, v: Array) -> Scalar:
     """A long `u @ v` would wake NumPy's BLAS threads, which spin while SciPy's need the cores."""
-    if len(u) < _SHORT_VECTOR and u.dtype == float:
-        return u @ v
+    if u.dtype is _FLOAT and len(u) < _SHORT_VECTOR:
+        return u.dot(v)
     return (u * v).sum()
 
 
@@ -136,17 +137,19 @@ class FieldMatrix:
         return csr_array((self.values, self.columns, self.starts), self.shape)
 
     @cached_property
-    def _operator(self) -> Any:
+    def _times(self) -> Callable[[Array], Array]:
+        if not isinstance(self.values, np.ndarray):
+            return partial(self.values.times, self.starts, self.columns)
         if self.values.dtype == object:
-            return _ObjectOperator(self)
+            return _ObjectOperator(self).__matmul__
         dense_is_faster = self.shape[0] * self.shape[1] < 30_000 + 4 * len(self.values)
-        return self.dense if dense_is_faster else self.sparse
+        times: Callable[[Array], Array] = (
+            self.dense.dot if dense_is_faster else self.sparse.__matmul__
+        )
+        return times
 
     def __matmul__(self, x: Array) -> Array:
-        if not isinstance(self.values, np.ndarray):
-            return self.values.times(self.starts, self.columns, x)
-        product: Array = self._operator @ x
-        return product
+        return self._times(x)
 
 
 class _ObjectOperator:

@@ -17,6 +17,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 
 _WORTH_SHARING = 500  # numbers, from which one object that recurs is converted only once
+_QUADRATIC_PASSES = 4
+_FEW_ENTRIES, _NARROW_RANGE = 1000, 8  # within so many bits, more than one pass would not pay
 
 
 def split(values: Sequence[Rational]) -> tuple[Floats, Indices]:
@@ -107,14 +109,18 @@ class Entries:
         """Row and column shifts that bring the entries near 1. Geometric means undo any scaling
         quickly, but negligible entries mislead them; so quadratic means have the last word, and
         start afresh if that does better."""
-        shifts, sizes = self._balanced(geometric_passes=2)
+        if 0 < len(self.rows) < _FEW_ENTRIES and np.ptp(self.exponents) <= _NARROW_RANGE:
+            return self._balanced(0, 1)[0]
+        shifts, sizes = self._balanced(2, _QUADRATIC_PASSES)
         if sizes.min(initial=0) < -60:
-            afresh, other_sizes = self._balanced(geometric_passes=0)
+            afresh, other_sizes = self._balanced(0, _QUADRATIC_PASSES)
             if np.minimum(-other_sizes, 30).sum() < np.minimum(-sizes, 30).sum():
                 return afresh
         return shifts
 
-    def _balanced(self, geometric_passes: int) -> tuple[tuple[Indices, Indices], Indices]:
+    def _balanced(
+        self, geometric_passes: int, quadratic_passes: int
+    ) -> tuple[tuple[Indices, Indices], Indices]:
         """The shifts, and the entries' exponents after them."""
         (m, n), logs = self.shape, self.logs
         row_counts = np.maximum(np.bincount(self.rows, minlength=m), 1)
@@ -123,7 +129,7 @@ class Entries:
         for _ in range(geometric_passes):
             by_row = -np.bincount(self.rows, logs + by_column[self.columns], m) / row_counts
             by_column = -np.bincount(self.columns, logs + by_row[self.rows], n) / column_counts
-        for _ in range(4):
+        for _ in range(quadratic_passes):
             by_row = -_log_norms(self.rows, logs + by_column[self.columns], m)
             by_column = -_log_norms(self.columns, logs + by_row[self.rows], n)
         columns = np.rint(by_column).astype(np.intp)

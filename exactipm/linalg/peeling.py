@@ -17,13 +17,13 @@ class Peeling:
     """A row with one unknown left is `forced`: it is solved before the rest. An unknown with one
     row left is `deferred` until after it, if its entry has a finite merit; the greatest wins.
     Each is a list of rounds of entries, in the order of solving. `rows` and `columns` are the
-    core that remains."""
+    core that remains. Without merits, nothing is peeled."""
 
-    def __init__(self, E: Entries, merit_of: Callable[[], Floats]) -> None:
+    def __init__(self, E: Entries, merit_of: Callable[[], Floats] | None) -> None:
         self.forced: list[Indices] = []
         self.deferred: list[Indices] = []
         left, (m, n) = np.arange(len(E.rows)), E.shape
-        merit = merit_of() if len(left) >= _LEAST_ENTRIES else None
+        merit = merit_of() if merit_of and len(left) >= _LEAST_ENTRIES else None
         while merit is not None:
             rows, columns = E.rows[left], E.columns[left]
             lone = left[np.bincount(rows, minlength=m)[rows] == 1]

@@ -1,8 +1,9 @@
 """Restoring linear equations exactly after an iterate was shortened."""
 
 from exactipm.fields.base import Array, Field
-from exactipm.linalg.exact import rank_profile, solve_square
+from exactipm.linalg.exact import solve_square
 from exactipm.linalg.field_matrix import FieldMatrix
+from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import Matrix
 from exactipm.problems.algebra import infinity_norm
 from exactipm.rationals import ONE, ZERO

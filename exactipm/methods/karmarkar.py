@@ -11,8 +11,8 @@ from exactipm.errors import InputError
 from exactipm.fields.base import UP, Array, Field, Scalar
 from exactipm.fields.interval import Intervals
 from exactipm.fields.rational import root_bound
-from exactipm.linalg.exact import rank_profile
 from exactipm.linalg.field_matrix import FieldMatrix
+from exactipm.linalg.ranks import rank_profile
 from exactipm.methods.base import Inequality, Method, first_unmet
 from exactipm.methods.equations import Equations
 from exactipm.methods.formulas import value_of

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exactipm.problems.matrix import Matrix
-from exactipm.rationals import ZERO, Rational
+from exactipm.rationals import ZERO, Rational, dot, over_one_denominator
 
 
 def product(left: Matrix, right: Matrix) -> Matrix:
@@ -41,3 +41,9 @@ def diagonal(values: Sequence[Rational]) -> Matrix:
 
 def infinity_norm(M: Matrix) -> Rational:
     return max((sum(map(abs, row), ZERO) for row in M.values), default=ZERO)
+
+
+def row_times(A: Matrix, i: int, x: Sequence[Rational]) -> Rational:
+    """One entry of Ax, with one gcd however long the numbers are."""
+    integers, denominator = over_one_denominator([x[j] for j in A.indices[i]])
+    return dot(A.values[i], integers) / denominator

@@ -4,6 +4,7 @@ import numbers
 import re
 from collections.abc import Mapping, Set
 from decimal import Decimal
+from functools import lru_cache
 from math import isfinite
 from typing import Any, TypeAlias
 
@@ -128,9 +129,12 @@ def entries(values: Any, name: str) -> list[Any]:
     return items
 
 
+_whole = lru_cache(1024)(mpq)  # a number that recurs as one object is converted to a float once
+
+
 def _exact_items(items: list[Any], name: str, floats: Reading) -> Vector:
     if all(type(item) is int for item in items):
-        return tuple(map(mpq, items))
+        return tuple(map(_whole, items))
     if all(type(item) is float for item in items) and all(map(isfinite, items)):
         return tuple(map(FloatReading.of(floats).exact, items))
     return tuple(exact_number(item, f"{name}[{k}]", floats) for k, item in enumerate(items))

@@ -79,17 +79,18 @@ class Matrix:
 
     def dot(self, x: Sequence[Rational]) -> list[Rational]:
         """The product with x. For long numbers, pass integers: see `over_one_denominator`."""
-        at = x.__getitem__
         if max(map(abs, x), default=0) < _SHORT:
-            rows = zip(self.indices, self.values)
-            return [sum(map(mul, values, map(at, columns)), ZERO) for columns, values in rows]
+            # A product with an mpz would convert it each time, and one with zero costs as any.
+            own = [mpq(value) if type(value) is Integer else value for value in x]
+            return [
+                sum([value * own[j] for j, value in zip(*row) if x[j]], ZERO)
+                for row in zip(self.indices, self.values)
+            ]
+        at = x.__getitem__
         return [
             mpq(sum(map(mul, integers, map(at, columns)))) / denominator
             for columns, (integers, denominator) in zip(self.indices, self.cleared)
         ]
-
-    def row_times(self, i: int, x: Sequence[Rational]) -> Rational:
-        return sum(map(mul, self.values[i], map(x.__getitem__, self.indices[i])), ZERO)
 
     def times(self, x: Sequence[Rational]) -> list[Rational]:
         """The product with x, with one gcd per row however long the numbers are."""

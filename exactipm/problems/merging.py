@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from exactipm.problems.algebra import row_times
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem
 from exactipm.quotients import quotients
@@ -151,7 +152,7 @@ class Merged:
         weight = ZERO if x is None else problem.sign * scale
 
         def reduced_cost(j: int) -> Rational:
-            return problem.c[j] * weight - T.row_times(j, multiple)
+            return problem.c[j] * weight - row_times(T, j, multiple)
 
         trees: dict[int, dict[int, _Tie]] = {}
         for j, tie in self._ties.items():

@@ -1,7 +1,6 @@
 """Numbers that users give by the names of a model's variables or rows."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
 from exactipm.errors import InputError
@@ -33,6 +32,8 @@ class Names:
     def position(self, key: Any) -> int:
         name = name_of(key, self.kind)
         if name not in self.positions:
+            from difflib import get_close_matches
+
             near = get_close_matches(name, self.positions, n=1)
             hint = f"; the nearest is {clip(near[0])!r}" if near else ""
             raise UnknownNameError(f"the model has no {self.kind} named {clip(name)!r}{hint}")

@@ -12,6 +12,7 @@ from itertools import compress, count
 from math import floor
 from typing import NamedTuple
 
+from exactipm.problems.algebra import row_times
 from exactipm.problems.program import Problem, gradient
 from exactipm.rationals import ONE, ZERO, Rational, same, scattered
 
@@ -120,7 +121,8 @@ class Pruned:
                 if old is None or side * (new - old) >= 0:
                     shares[side] = ONE / 2 if same(new, old) else ONE  # both then press strictly
                     self._bounds[side][j] = new
-        self._to_undo.append(_BoundingRow(i, j, entry, shares))
+        if shares:
+            self._to_undo.append(_BoundingRow(i, j, entry, shares))
 
     def _activity(self, i: int, side: int) -> Rational | None:
         """The least (side 1) or greatest (-1) value of row i over the bounds."""
@@ -177,10 +179,10 @@ class Pruned:
         problem = self.original
 
         def reduced_cost(j: int) -> Rational:
-            price = problem.A.T.row_times(j, y)
+            price = row_times(problem.A.T, j, y)
             if x is None:
                 return -price
-            bend = problem.Q.row_times(j, x) if problem.Q else ZERO
+            bend = row_times(problem.Q, j, x) if problem.Q else ZERO
             return problem.sign * (problem.c[j] + bend) - price
 
         for reduction in reversed(self._to_undo):

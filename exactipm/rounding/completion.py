@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import ArrayLike
 
 from exactipm.clock import Clock
 from exactipm.linalg.exact import SingularError, SquareSystem
@@ -19,7 +20,7 @@ from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Floats, Indices, largest_by
 from exactipm.linalg.peeling import Peeling, others
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
-from exactipm.quotients import quotients_on_demand
+from exactipm.quotients import unreduced_quotients
 from exactipm.rationals import ONE, Rational
 from exactipm.rounding.shortening import Approximation, shortened
 
@@ -61,20 +62,11 @@ class Completion:
     ) -> None:
         self._E, self._sides, self._find_target, self._attempt = E, sides, target, attempt
         with attempt.clock.phase("submatrix"):
-            if choose is None:
-                self._peeling = Peeling(E, self._merit)
-                self._choose_core()
-            else:
-                self._choose_whole(choose)
-        peeling, (m, n) = self._peeling, E.shape
-        rows = np.sort(np.concatenate((E.rows[peeling.pivots], self._rows)))
-        columns = np.sort(np.concatenate((E.columns[peeling.pivots], self._columns)))
-        self._dependent, self._start = others(rows, m), zeros(n)
-        free = others(columns, n)
-        if len(free) and attempt.takes_shortcuts:
-            self._start[free] = shortened(E, rows, columns, free, self._target, attempt.bits)
-        elif len(free):  # as fine as the search's precision
-            self._start[free] = self._target.near.exact(free)
+            self._peeling = Peeling(E, self._merit if choose is None else None)
+            if choose is not None:
+                self._use(*choose(self._target.weights, nth_prime(attempt.repeats)))
+            elif not self._core_will_do():
+                self._choose_in_core()
 
     @cached_property
     def _target(self) -> Approximation:
@@ -97,34 +89,55 @@ class Completion:
         enough = min(lone_margins[most], 0) if most < len(lone_margins) else 0
         return np.where(margins >= enough, sizes, -np.inf)
 
-    def _choose_core(self) -> None:
-        rows, columns, clock = self._peeling.rows, self._peeling.columns, self._attempt.clock
-        self._rows, self._columns, core = rows, columns, self._E.select(rows, columns)
-        if len(rows) == len(columns):
-            with suppress(SingularError):
-                self._system = SquareSystem(core.matrix, clock)
-                if self._system.is_known_regular:
-                    return
-        prime = nth_prime(self._attempt.repeats)
-        kept_rows, kept_columns = choose_pivots(core, self._target.weights[columns], prime, clock)
-        self._rows, self._columns = rows[kept_rows], columns[kept_columns]
-        self._system = SquareSystem(self._E.select(self._rows, self._columns).matrix, clock)
+    def _core_will_do(self) -> bool:
+        rows, columns = self._peeling.rows, self._peeling.columns
+        with suppress(SingularError):
+            if len(rows) == len(columns):
+                self._use(rows, columns)
+                return self._system.seems_regular
+        return False
 
-    def _choose_whole(self, choose: Chooser) -> None:
-        chosen = choose(self._target.weights, nth_prime(self._attempt.repeats))
-        self._rows, self._columns = (np.array(part, np.intp) for part in chosen)
-        self._peeling = Peeling(self._E.select(self._rows[:0], None), self._merit)
+    def _choose_in_core(self) -> None:
+        rows, columns, attempt = self._peeling.rows, self._peeling.columns, self._attempt
+        core, weights = self._E.select(rows, columns), self._target.weights[columns]
+        kept = choose_pivots(core, weights, nth_prime(attempt.repeats), attempt.clock)
+        self._use(rows[kept[0]], columns[kept[1]])
+
+    def _use(self, rows: ArrayLike, columns: ArrayLike) -> None:
+        self._rows, self._columns = np.asarray(rows, np.intp), np.asarray(columns, np.intp)
         matrix = self._E.select(self._rows, self._columns).matrix
         self._system = SquareSystem(matrix, self._attempt.clock)
+        self._fixed: tuple[Exacts, Indices] | None = None
+
+    def _fix_free_coordinates(self) -> tuple[Exacts, Indices]:
+        """A vector that has them and zeros; and the rows that the submatrix leaves out."""
+        E, attempt, pivots = self._E, self._attempt, self._peeling.pivots
+        rows = np.sort(np.concatenate((E.rows[pivots], self._rows)))
+        columns = np.sort(np.concatenate((E.columns[pivots], self._columns)))
+        start, free = zeros(E.shape[1]), others(columns, E.shape[1])
+        if len(free) and attempt.takes_shortcuts:
+            start[free] = shortened(E, rows, columns, free, self._target, attempt.bits)
+        elif len(free):  # as fine as the search's precision
+            start[free] = self._target.near.exact(free)
+        return start, others(rows, E.shape[0])
 
     @property
     def is_worth_estimating(self) -> bool:
         return self._attempt.takes_shortcuts and self._system.is_worth_estimating
 
     def solution(self, *, exactly: bool = True) -> Exacts | None:
-        """None if there is none. An estimate is within about `ESTIMATE_ERROR`."""
-        E, sides, x, clock = self._E, self._sides, self._start.copy(), self._attempt.clock
-        with clock.phase("exact solve"):
+        """None if there is none. An estimate is within about `ESTIMATE_ERROR`. Long numbers come
+        `Unreduced`."""
+        try:
+            return self._solution(exactly)
+        except SingularError:  # the core only seemed regular
+            self._choose_in_core()
+            return self._solution(exactly)
+
+    def _solution(self, exactly: bool) -> Exacts | None:
+        start, dependent = self._fixed = self._fixed or self._fix_free_coordinates()
+        E, sides, x = self._E, self._sides, start.copy()
+        with self._attempt.clock.phase("exact solve"):
             self._substitute(self._peeling.forced, x, ONE)
             rest = (sides[self._rows] - E.dot(x, self._rows)).tolist()
             # The rest is found for a multiple of x whose denominators, and so gcds, are short.
@@ -133,14 +146,14 @@ class Completion:
             multiple = x.copy()
             multiple[known] *= scale
             multiple[self._columns] = core
-            if len(self._dependent):
-                errors = E.dot(multiple, self._dependent) - sides[self._dependent] * scale
+            if len(dependent):
+                errors = E.dot(multiple, dependent) - sides[dependent] * scale
                 if abs(errors).max() > (0 if exactly else ESTIMATE_ERROR * scale):
                     return None
             self._substitute(self._peeling.deferred, multiple, scale)
             multiple[known] = 0
             solved = np.flatnonzero(multiple)
-            x[solved] = exacts(quotients_on_demand(multiple[solved].tolist(), scale, clock.check))
+            x[solved] = exacts(unreduced_quotients(multiple[solved].tolist(), scale))
             return x
 
     def _substitute(self, rounds: list[Indices], x: Exacts, scale: Rational) -> None:

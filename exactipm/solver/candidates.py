@@ -21,6 +21,7 @@ from exactipm.errors import CertificateError
 from exactipm.problems import Problem
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.presolve import Presolved
+from exactipm.quotients import for_an_answer
 from exactipm.rationals import Rational, Vector, over_one_denominator, same
 from exactipm.solver.result import Result
 
@@ -50,6 +51,11 @@ class Candidates:
             return None
         return self.optimal(x, y)
 
+    def point(self, x: Sequence[Rational]) -> list[Rational]:
+        """The user's variables, from those of the boxed problem."""
+        own = for_an_answer(x[: len(self.presolved.columns)], self.clock.check)
+        return self.presolved.restore_x(own)
+
     def accepted(self, claim: Certificate) -> Result | None:
         return first_accepted([claim], self.clock)
 
@@ -59,8 +65,8 @@ class Candidates:
         """With `strict`, an LP's optimum must be strictly complementary, and a QP's is said to be
         so if it is."""
         problem, presolved = self.problem, self.presolved
-        x = presolved.restore_x(x[: len(presolved.columns)])
-        y = presolved.restore_y(y, x)
+        x = self.point(x)
+        y = presolved.restore_y(for_an_answer(y, self.clock.check), x)
         signed = tuple(y if problem.sign > 0 else map(neg, y))
         claim = Optimal(
             problem, problem.objective_at(x), tuple(x), signed, convexity=self.convexity

@@ -77,7 +77,7 @@ def _optimum_beside(
         with pipeline.clock.phase("rounding"):
             on_face = replace(guess, tight=tight, idle=~tight)
             boxed = Rounding(scaling, on_face, attempt).point_like(optimum)
-        x = boxed and candidates.presolved.restore_x(boxed[: len(candidates.presolved.columns)])
+        x = boxed and candidates.point(boxed)
         if x and _distance(point, x) <= reach and (result := result_at(x)):
             return result
     return solved if _distance(point, claim.x) <= reach else None

@@ -5,7 +5,8 @@ from typing import NamedTuple, TypeAlias
 
 from exactipm.certificates.claims import Infeasible, NotSufficient, Solved
 from exactipm.clock import Clock
-from exactipm.linalg.exact import SingularError, SquareSystem, rank_profile
+from exactipm.linalg.exact import SingularError, SquareSystem
+from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import LCP, Matrix
 from exactipm.problems.embedding import slack
 from exactipm.rationals import ONE, ZERO, Rational, Vector, scattered

@@ -95,7 +95,9 @@ class Search:
                 reading = Reading(self.scaling, problem, iterate)
                 if number:
                     self.clock.count_iteration(field.bits)
-                self.clock.report(f"{field.name}: iteration {number}, {reading.progress}")
+                self.clock.check()
+                if self.clock.progress:
+                    self.clock.report(f"{field.name}: iteration {number}, {reading.progress}")
                 if watch.is_stuck(reading):
                     break
                 if _is_trusted(iterate):

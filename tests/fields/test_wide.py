@@ -51,3 +51,13 @@ def test_arrays_of_different_lengths_never_reach_a_kernel():
     field = wide_field(104)
     with pytest.raises(ValueError, match="3 and 2"):
         field.array([1, 2, 3]) + field.array([1, 2])
+
+
+def test_a_sum_of_products_is_right_beside_its_largest_term(case):
+    field, a, b = case
+    rows = [[], [0], [1, 2], range(3, 13), range(13, len(a))]
+    a[2], b[2] = -a[1], b[1]
+    starts, columns = np.cumsum([0, *map(len, rows)]), np.arange(len(a))
+    for got, row in zip(field.array(a).times(starts, columns, field.array(b)).exact(), rows):
+        terms = [a[k] * b[k] for k in row]
+        assert abs(got - sum(terms)) <= 4 * field.epsilon * sum(map(abs, terms))

@@ -2,7 +2,7 @@ import pytest
 from gmpy2 import mpq
 
 import exactipm as ex
-from exactipm.linalg.exact import rank_profile
+from exactipm.linalg.ranks import rank_profile
 from exactipm.problems.conversions import as_program, gravity_form, karmarkar_form
 from exactipm.problems.embedding import augment, embed, goldman_tucker, slack
 from exactipm.problems.forms import standard_form, symmetric_form

@@ -116,7 +116,7 @@ def test_the_guaranteed_route_uses_no_float(method, root, monkeypatch):
     models = ex.read(root / "examples/self_dual.json"), program, replace(program, sense="min")
     expected = [verdict(ex.solve(model)) for model in models]
     monkeypatch.delattr("numpy.linalg.solve")
-    monkeypatch.delattr("exactipm.linalg.exact.choose_pivots")
+    monkeypatch.delattr("exactipm.linalg.ranks.choose_pivots")
     for model, known in zip(models, expected):
         done = run(method, model, guaranteed=True, field="rational:32")
         assert verdict(done.result) == known

@@ -171,7 +171,7 @@ class Library:
         binding.initialize_native_target()
         binding.initialize_native_asmprinter()
         machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-            binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten(), opt=1, jit=True
+            binding.get_host_cpu_name(), _host_features(), opt=1, jit=True
         )
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         parsed = binding.parse_assembly(str(module))
@@ -193,6 +193,13 @@ class Library:
 
     def call(self, name: str, *arguments: Any) -> None:
         self._functions[name](*map(_word, arguments))
+
+
+def _host_features() -> str:
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on every system; the processor's name then serves
+        return ""
 
 
 def _word(argument: Any) -> Any:

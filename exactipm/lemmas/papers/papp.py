@@ -39,7 +39,7 @@ from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import witnesses
 from exactipm.lemmas.papers.entries import Decorator, Inputs, entry
 from exactipm.lemmas.proofs import simplex as proofs
-from exactipm.linalg.exact import null_space
+from exactipm.linalg.ranks import null_space
 from exactipm.rationals import ONE, Rational
 from exactipm.solver.result import Result
 

@@ -111,13 +111,14 @@ class _Condensed(ABC):
 
     def solve(self, right_side: Array) -> Array:
         n, k = self.A.shape[1], len(self.kept)
-        top, bottom = right_side[:n], right_side[n:]
-        small = self._solve(
-            np.concatenate((top[self.kept], bottom + self.A @ (self._inverses * top)))
-        )
-        x = self._inverses * (self.A.T @ small[k:] - top)
-        x[self.kept] = small[:k]
-        return np.concatenate((x, small[k:]))
+        top = right_side[:n]
+        bottom = right_side[n:] + self.A @ (self._inverses * top)
+        small = self._solve(np.concatenate((top[self.kept], bottom)) if k else bottom)
+        y = small[k:]
+        x = self._inverses * (self.A.T @ y - top)
+        if k:
+            x[self.kept] = small[:k]
+        return np.concatenate((x, y))
 
     @abstractmethod
     def _factor(self, kept_pivots: Floats, spare: Floats) -> None: ...
@@ -140,28 +141,24 @@ class _Dense(_Condensed):
         self._matrix[:k, k:] = A.dense[:, kept].T
         counts = np.bincount(A.columns, minlength=A.shape[1])
         is_long = (counts > max(A.shape[0] // _SHORT_SHARE, 1)) & ~kept
-        # BLAS gets the long columns, from the first to the last row that they reach.
-        reached = A.rows[is_long[A.columns]]
-        span = slice(reached.min(initial=A.shape[0]), reached.max(initial=-1) + 1)
-        self._is_long, self._long = is_long, A.dense[span][:, is_long]
-        self._product = self._matrix[k:, k:][span, span]
+        self._is_long, self._long = is_long, A.dense[:, is_long]
         short = A.T.only(~is_long[A.T.rows])
         first, second = _pairs(short.rows)
         apart = first != second
-        first, second = np.r_[first, second[apart]], np.r_[second, first[apart]]
+        first, second = np.append(first, second[apart]), np.append(second, first[apart])
         self._short_columns = short.rows[first]
         self._short_products = short.values[first] * short.values[second]
-        self._short_places = k + short.columns[first], k + short.columns[second]
+        rows = k + short.columns
+        self._short_places = rows[first] * len(self._matrix) + rows[second]
         if Q is not None and k:
             self._matrix[:k, :k] = -Q.sparse[self.kept][:, self.kept].toarray()
 
     def _factor(self, kept_pivots: Floats, spare: Floats) -> None:
         k, matrix = len(self.kept), self._matrix
         weighted = self._long * np.sqrt(self._inverses[self._is_long])
-        matrix[k:, k:] = 0
-        self._product[:] = weighted @ weighted.T
+        matrix[k:, k:] = weighted @ weighted.T
         terms = self._short_products * self._inverses[self._short_columns]
-        np.add.at(matrix, self._short_places, terms)
+        np.add.at(matrix.reshape(-1), self._short_places, terms)
         rows = _regularised(
             matrix.diagonal()[k:] + self._E, spare * (_NOISE / _NOISE_WITH_KEPT_COLUMNS)
         )
@@ -170,7 +167,7 @@ class _Dense(_Condensed):
         self._solver = _dense_solver(_scaled(matrix, self._scale), definite=not k)
 
     def _solve(self, right_side: Floats) -> Floats:
-        return np.asarray(self._solver(right_side * self._scale) * self._scale)
+        return self._solver(right_side * self._scale) * self._scale
 
 
 def _scaled(matrix: Floats, scale: Floats) -> Floats:
@@ -186,7 +183,7 @@ def _dense_solver(matrix: Floats, *, definite: bool) -> Callable[[Floats], Float
             half = np.linalg.inv(np.linalg.cholesky(matrix))
         except FactorError:
             return partial(np.linalg.solve, matrix)
-        return lambda side: (half @ side) @ half
+        return lambda side: half.dot(side).dot(half)
     from scipy.linalg import lapack
 
     if definite:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _TALL = 2  # inequalities for each column or equation, from which the columns' system is the one
 _LEAST_TALL_HEIGHT = 200  # below it, either system costs next to nothing
+_FEW_ROWS = 16  # with fewer, there is no fill to speak of
 _LIGHT_PAIRS = 10  # products for each row, up to which the normal equations are sparse enough
 # A kept line costs accuracy. So one for every 4 rows must save 10 times the products; or one for
 # every 40, like the first stage of a stochastic program, 1.4 times.
@@ -84,8 +85,8 @@ class Plan:
 
 def _long(counts: Indices, height: int) -> Array:
     """The lines to keep in the system, if a few of them would cause most of the fill."""
-    squares = np.sort(counts.astype(float))[::-1] ** 2
-    if squares.sum() >= _LIGHT_PAIRS * height:
+    if height >= _FEW_ROWS and counts @ counts >= _LIGHT_PAIRS * height:
+        squares = np.sort(counts.astype(float))[::-1] ** 2
         for rarity, saving in _WORTH_KEEPING:
             rest = squares.sum() - np.cumsum(squares[: height // rarity])
             if len(rest) and saving * rest[-1] <= squares.sum():

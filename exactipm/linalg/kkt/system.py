@@ -8,6 +8,7 @@ from exactipm.fields.base import Array, Scalar
 from exactipm.linalg.field_matrix import FieldMatrix, inner
 
 _MOST_REFINEMENTS = 12
+_BEYOND_DOUBT = 10_000  # times within tolerance: after such a solve, the factor is not tested again
 
 
 class Backend(Protocol):
@@ -47,6 +48,8 @@ class KKTSystem:
             return solution
         residual = (right_side - self.times(solution)) * weights
         error = abs(residual).max()
+        if error * _BEYOND_DOUBT < 1 and not self.worst_error:
+            self._weights = None
         searched: list[tuple[Array, Array, Scalar]] = []
         setbacks = 0
         while error > 1 and len(searched) < _MOST_REFINEMENTS and setbacks < 3:

@@ -113,7 +113,7 @@ def _by_cliques(block: Rows, clock: Clock) -> _Proof | None:
 
 def _by_null_space(block: Rows, clock: Clock) -> _Proof:
     """Without its null space a matrix is definite or indefinite, which enough bits will show."""
-    from exactipm.linalg.exact import null_space  # loads NumPy
+    from exactipm.linalg.ranks import null_space  # loads NumPy
 
     require_small_minors(block)
     names = list(block)

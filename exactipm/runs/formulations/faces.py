@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from exactipm.clock import Clock
-from exactipm.linalg.exact import profile_modulo_a_prime
+from exactipm.linalg.ranks import profile_modulo_a_prime
 from exactipm.methods.newton import Complementarity
 from exactipm.problems import Matrix
 from exactipm.problems.embedding import slack

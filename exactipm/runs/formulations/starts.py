@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from exactipm.errors import InputError
 from exactipm.fields.rational import ShortRationals
 from exactipm.linalg.dense import dense, project
-from exactipm.linalg.exact import rank_profile
+from exactipm.linalg.ranks import rank_profile
 from exactipm.methods.newton import Complementarity
 from exactipm.problems import GravityProblem, KarmarkarProblem, Matrix
 from exactipm.problems.algebra import blocks, column
