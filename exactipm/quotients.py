@@ -3,6 +3,7 @@
 import numbers
 import operator
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -73,16 +74,19 @@ class _Group:
         return gcd(product, self._divisor)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Unreduced:
     """The rational top / bottom, with a positive bottom. It computes as an `mpq` does, and is put
     into lowest terms only for that; signs, comparisons and the checker need none."""
 
-    def __init__(self, top: mpz, bottom: mpz, group: _Group) -> None:
-        self.top, self.bottom, self._group = top, bottom, group
+    top: mpz
+    bottom: mpz
+    _group: _Group
 
     @cached_property
     def _common(self) -> mpz:
-        return gcd(self.top, self._group.shared) if self.top else self.bottom
+        """It divides both whatever the group says, so the value shown is the value checked."""
+        return gcd(self.bottom, gcd(self.top, self._group.shared) if self.top else 0)
 
     @property
     def numerator(self) -> mpz:

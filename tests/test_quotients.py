@@ -77,3 +77,8 @@ def test_the_checker_refuses_a_malformed_unreduced_number(top, bottom):
     claim = ex.solve(ex.linprog([1], bounds=[(1, 2)]).problem).certificate
     with pytest.raises(ex.CertificateError, match="not rational"):
         ex.verify(replace(claim, x=(Unreduced(top, bottom, None),)))
+
+
+def test_a_wrong_group_cannot_change_the_value_that_is_shown():
+    value = Unreduced(mpz(15), mpz(10), module._Group([mpz(15)], mpz(3)))
+    assert Fraction(*map(int, value.as_integer_ratio())) == Fraction(3, 2)

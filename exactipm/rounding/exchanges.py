@@ -5,6 +5,7 @@ tell apart what one exact pivot settles.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,11 +17,14 @@ from exactipm.clock import Clock
 from exactipm.linalg.exact import SingularError, SquareSystem
 from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Floats, Indices, largest_by, log2
+from exactipm.linalg.pivoting import choose_pivots, nth_prime
 from exactipm.methods.mehrotra.scaling import Scaling
-from exactipm.rationals import ONE, ZERO, Rational
+from exactipm.rationals import ONE, ZERO, Rational, scattered
 from exactipm.rounding.guess import Guess
 
 _DEAR_PIVOT = 30  # pivots on a nearly triangular basis that cost as much as one on any other
+_ELIMINATION = 10  # likewise, as much as choosing a basis by elimination
+_MATCHED_FIRST = 60  # bits of weight by which that prefers the matched columns
 _STEPS_PER_BIT = 16  # the matching's costs are whole, since with fractions it may not end
 
 
@@ -41,36 +45,39 @@ def exchanged(
     scaling: Scaling, guess: Guess, budget: int, clock: Clock
 ) -> Optimum | Farkas | Ray | None:
     """What at most `budget` cheap pivots find for an LP. An optimum is a basic one."""
-    n = scaling.A.shape[1]
-    room = -largest_by(scaling.sides, -guess.slacks, n, np.inf)
+    A, problem = scaling.A, scaling.problem
+    room = -largest_by(scaling.sides, -guess.slacks, A.shape[1], np.inf)
     room = np.where(np.isfinite(room), room, np.maximum(guess.x.logs, scaling.x_shifts))
-    if (columns := _heaviest_matching(scaling.A, room)) is None:
+    x = zeros(A.shape[1])
+    for side in np.argsort(-guess.slacks).tolist():  # the nearest bound has the last word
+        x[scaling.sides[side]] = problem.side_bounds[side]
+    if not np.isfinite(room).all():
         return None
-    x, farthest_first = zeros(n), np.argsort(-guess.slacks)
-    for side in farthest_first.tolist():
-        x[scaling.sides[side]] = scaling.problem.side_bounds[side]
-    try:
-        simplex = _Simplex(scaling, columns, x, room, clock)
-        while (budget := budget - simplex.basis.cost) >= 0:
-            if (outcome := simplex.step()) is not None:
-                return outcome
-    except SingularError:  # the matched columns happen to be dependent
-        pass
-    return None
+    matched = _heaviest_matching(A, room)
+    if matched is not None:
+        with suppress(SingularError):
+            every_row = np.arange(A.shape[0])
+            return _Simplex(scaling, every_row, matched, x, room, clock).run(budget)
+    if budget < _ELIMINATION:
+        return None
+    # Rows or matched columns are dependent, as in a network. The others are kept if they can be.
+    weights = np.rint(room).astype(np.intp)
+    weights[[] if matched is None else matched] += _MATCHED_FIRST
+    rows, columns = (np.array(k, np.intp) for k in choose_pivots(A, weights, nth_prime(0), clock))
+    return _Simplex(scaling, rows, columns, x, room, clock).run(budget - _ELIMINATION)
 
 
 def _heaviest_matching(A: ExactEntries, room: Floats) -> Indices | None:
     """A column for each row, with the greatest product of entries in units of their room. It stands
     in for the basis of greatest volume, which has the largest share in a Newton step."""
     (m, n), sizes = A.shape, A.logs + room[A.columns]
-    if not 0 < m <= n:
-        return None
     costs = np.rint(_STEPS_PER_BIT * (largest_by(A.rows, sizes, m)[A.rows] - sizes)) + 1
     places = A.rows.astype(np.int32), A.columns.astype(np.int32)
-    try:
-        return np.sort(min_weight_full_bipartite_matching(csr_array((costs, places), A.shape))[1])
-    except ValueError:
-        return None
+    with suppress(ValueError):  # some rows have too few columns between them
+        if 0 < m <= n:
+            graph = csr_array((costs, places), A.shape)
+            return np.sort(min_weight_full_bipartite_matching(graph)[1])
+    return None
 
 
 class _Basis:
@@ -106,19 +113,31 @@ class _Simplex:
     variables' room breaks ties, and the budget ends any cycle."""
 
     def __init__(
-        self, scaling: Scaling, columns: Indices, x: Exacts, room: Floats, clock: Clock
+        self,
+        scaling: Scaling,
+        rows: Indices,
+        columns: Indices,
+        x: Exacts,
+        room: Floats,
+        clock: Clock,
     ) -> None:
         self._problem, self._x, self._room = scaling.problem, x, room
-        self._b, self._c = exacts(self._problem.b), exacts(self._problem.c)
-        self.basis = _Basis(scaling.A, columns, clock)
+        self._rows, self._b, self._c = rows, exacts(self._problem.b)[rows], exacts(self._problem.c)
+        self._basis = _Basis(scaling.A.select(rows, None), columns, clock)
 
-    def step(self) -> Optimum | Farkas | Ray | None:
-        self._x = self.basis.completed(self._x, self._b)
-        broken = dict(self._broken_bounds())
-        return self._dual_pivot(broken) if broken else self._primal_pivot()
+    def run(self, budget: int) -> Optimum | Farkas | Ray | None:
+        while (budget := budget - self._basis.cost) >= 0:
+            self._x = self._basis.completed(self._x, self._b)
+            broken = dict(self._broken_bounds())
+            if outcome := self._dual_pivot(broken) if broken else self._primal_pivot():
+                return outcome
+        return None
+
+    def _for_all_rows(self, y: Exacts) -> list[Rational]:
+        return scattered(y, self._rows, [ZERO] * len(self._problem.b))
 
     def _broken_bounds(self) -> Iterator[tuple[int, Rational]]:
-        for j in self.basis.columns.tolist():
+        for j in self._basis.columns.tolist():
             if (low := self._problem.lower[j]) is not None and self._x[j] < low:
                 yield j, low
             elif (high := self._problem.upper[j]) is not None and self._x[j] > high:
@@ -136,7 +155,7 @@ class _Simplex:
     @cached_property
     def _shifted_costs(self) -> Exacts:
         """Under which the first basis is dual feasible."""
-        _, reduced, scale = self.basis.priced(self._c)
+        _, reduced, scale = self._basis.priced(self._c)
         costs, wrong = self._c.copy(), self._improving(reduced)
         costs[wrong] -= reduced[wrong] / scale
         return costs
@@ -145,10 +164,10 @@ class _Simplex:
         x, room, places = self._x, self._room, list(broken)
         excesses = log2([x[j] - bound for j, bound in broken.items()]) - room[places]
         leaving = places[int(np.argmax(excesses))]
-        y, slopes, _ = self.basis.priced(self._unit(leaving, x[leaving] - broken[leaving]))
+        y, slopes, _ = self._basis.priced(self._unit(leaving, x[leaving] - broken[leaving]))
         if not (helpful := self._improving(slopes)):
-            return Farkas(y.tolist())
-        _, reduced, _ = self.basis.priced(self._shifted_costs)
+            return Farkas(self._for_all_rows(y))
+        _, reduced, _ = self._basis.priced(self._shifted_costs)
         ratios = abs(reduced[helpful] / slopes[helpful])
         *_, entering = min(zip(ratios, -log2(slopes[helpful].tolist()) - room[helpful], helpful))
         self._exchange(leaving, broken[leaving], entering)
@@ -156,11 +175,11 @@ class _Simplex:
 
     def _primal_pivot(self) -> Optimum | Ray | None:
         x, room = self._x, self._room
-        y, reduced, _ = self.basis.priced(self._c)
+        y, reduced, _ = self._basis.priced(self._c)
         if not (improving := self._improving(reduced)):
-            return Optimum(x.tolist(), y.tolist())
+            return Optimum(x.tolist(), self._for_all_rows(y))
         entering = improving[int(np.argmax(log2(reduced[improving].tolist()) + room[improving]))]
-        edge = self.basis.completed(self._unit(entering, -reduced[entering]), zeros(len(y)))
+        edge = self._basis.completed(self._unit(entering, -reduced[entering]), zeros(len(y)))
         ends = ((j, self._bound_ahead(j, edge[j])) for j in np.flatnonzero(edge).tolist())
         stops = [((end - x[j]) / edge[j], room[j], j, end) for j, end in ends if end is not None]
         if not stops:
@@ -176,4 +195,4 @@ class _Simplex:
 
     def _exchange(self, leaving: int, bound: Rational, entering: int) -> None:
         self._x[leaving] = bound
-        self.basis = self.basis.with_exchange(leaving, entering)
+        self._basis = self._basis.with_exchange(leaving, entering)

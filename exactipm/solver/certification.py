@@ -1,7 +1,8 @@
 """Making another solver's approximate answer exact."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from exactipm.certificates.claims import Optimal
@@ -15,10 +16,10 @@ from exactipm.rationals import ONE, ZERO, Rational, Vector, to_fraction
 from exactipm.rounding.boxed import Rounding
 from exactipm.rounding.completion import Attempt
 from exactipm.rounding.foreign import guesses, pressed_sides, primal_guess
-from exactipm.rounding.guess import Guess
 from exactipm.solver.candidates import first_accepted
 from exactipm.solver.pipeline import Pipeline
 from exactipm.solver.result import GuessReport, Result
+from exactipm.solver.search import Hint
 
 _CLOSENESS = 24  # bits of a free coordinate that are kept, so that the answer is the user's point
 _BESIDE = ONE / 1000  # of the guess's largest coordinate, or of 1: further off is another point
@@ -38,7 +39,9 @@ def certify(problem: Source, x: Any, y: Any = None, *, time_limit: float | None 
     prices = Names("row", model.rows).dense({} if y is None else by_name(y, "y"), "y")
     pipeline = Pipeline(model, clock)
     result, rounded = pipeline.settled_by_presolve(), None
-    if result is None:
+    if result is not None:
+        rounded = _optimum_beside(pipeline, result, point, ())
+    else:
         own = pipeline.candidates.boxed_point(point, prices)
         attempt = Attempt(clock, closeness=_CLOSENESS)
         if y is not None:
@@ -46,7 +49,7 @@ def certify(problem: Source, x: Any, y: Any = None, *, time_limit: float | None 
             rounded = next(filter(None, (pipeline.round_guess(g, attempt) for g in near)), None)
         result = rounded or pipeline.search()
         rounded = rounded or _optimum_beside(
-            pipeline, result, point, primal_guess(pipeline.scaling, *own), attempt
+            pipeline, result, point, _on_optimal_face(pipeline, result, own, attempt)
         )
     result = rounded or result
     result.guess = _report(model, point, result, rounded is not None)
@@ -54,33 +57,37 @@ def certify(problem: Source, x: Any, y: Any = None, *, time_limit: float | None 
 
 
 def _optimum_beside(
-    pipeline: Pipeline, solved: Result, point: Vector, guess: Guess, attempt: Attempt
+    pipeline: Pipeline, solved: Result, point: Vector, nearby: Iterable[Sequence[Rational]]
 ) -> Result | None:
-    """Any optimum's multipliers serve every optimal point, and tell which bounds it must meet."""
-    claim = solved.certificate
+    """Any optimum's multipliers serve every optimal point."""
+    claim, reach = solved.certificate, _BESIDE * max([ONE, *map(abs, point)])
     if not isinstance(claim, Optimal):
         return None
+    partitions = [claim.partition, None] if claim.partition else [None]
+    for x in chain([point], nearby, [claim.x]):
+        if _distance(point, x) <= reach:
+            if tuple(x) == claim.x:
+                return solved
+            claims = (replace(claim, x=tuple(x), partition=each) for each in partitions)
+            if result := first_accepted(claims, pipeline.clock):
+                return result
+    return None
 
-    def result_at(x: Sequence[Rational]) -> Result | None:
-        if tuple(x) == claim.x:
-            return solved
-        partitions = [claim.partition, None] if claim.partition else [None]
-        claims = (replace(claim, x=tuple(x), partition=each) for each in partitions)
-        return first_accepted(claims, pipeline.clock)
 
-    if exact := result_at(point):
-        return exact
-    candidates, scaling = pipeline.candidates, pipeline.scaling
-    optimum, prices = candidates.boxed_point(claim.x, claim.y)
-    pressed, reach = pressed_sides(scaling, optimum, prices), _BESIDE * max(ONE, *map(abs, point))
+def _on_optimal_face(
+    pipeline: Pipeline, solved: Result, own: Hint, attempt: Attempt
+) -> Iterator[Sequence[Rational]]:
+    """Points near the guess that meet the bounds which the optimum's multipliers press."""
+    claim, candidates, scaling = solved.certificate, pipeline.candidates, pipeline.scaling
+    assert isinstance(claim, Optimal)
+    guess, (optimum, prices) = primal_guess(scaling, *own), candidates.boxed_point(claim.x, claim.y)
+    pressed = pressed_sides(scaling, optimum, prices)
     for tight in (pressed | guess.tight, pressed):  # a vertex stays a vertex if it can
         with pipeline.clock.phase("rounding"):
             on_face = replace(guess, tight=tight, idle=~tight)
             boxed = Rounding(scaling, on_face, attempt).point_like(optimum)
-        x = boxed and candidates.point(boxed)
-        if x and _distance(point, x) <= reach and (result := result_at(x)):
-            return result
-    return solved if _distance(point, claim.x) <= reach else None
+        if boxed:
+            yield candidates.point(boxed)
 
 
 def _distance(x: Sequence[Rational], other: Sequence[Rational]) -> Rational:

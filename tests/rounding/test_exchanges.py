@@ -53,7 +53,7 @@ def test_pivots_from_a_poor_guess_reach_the_same_verdict_and_partition():
             assert pipeline._unbounded(outcome.direction).status == expected.status
     kinds = list(map(type, outcomes))
     assert min(map(kinds.count, (Optimum, Farkas, Ray))) >= 5
-    assert outcomes.count(None) < len(outcomes) / 10
+    assert None not in outcomes
 
 
 def rare_event_chain(n, idle_states=0, most=None):
@@ -87,3 +87,11 @@ def test_a_bound_that_such_a_chain_misses_by_a_hair_is_refuted():
     result = ex.solve(rare_event_chain(300, most=Fraction(1, 2**299)), progress=lines.append)
     assert result.status == "infeasible"
     assert not any("bits" in line for line in lines)
+
+
+def test_a_repeated_equation_does_not_stop_the_pivots():
+    problem, lines = rare_event_chain(300, idle_states=3), []
+    for name in ("once", "twice"):
+        problem = problem.with_row(name, {"x301": 1, "x302": 1, "x303": 1}, lower=5, upper=5)
+    assert ex.solve(problem, progress=lines.append).objective == Fraction(2, 2**299 + 2)
+    assert not any("248 bits" in line for line in lines)

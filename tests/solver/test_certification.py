@@ -127,3 +127,9 @@ def test_each_point_of_a_face_is_rounded_to_itself(point):
 def test_a_point_of_a_flat_valley_is_rounded_to_itself():
     result = ex.certify(ex.qp_problem([[3, 3], [3, 3]], [-1, -1]), [0.7, 1 / 3 - 0.7])
     assert list(result.x) == [Fraction(7, 10), Fraction(-11, 30)]
+
+
+@pytest.mark.parametrize(("error", "rounded"), [(0, True), (1e-9, True), (0.5, False)])
+def test_a_model_that_presolve_settles_is_rounded_like_any_other(error, rounded):
+    result = ex.certify(ex.linprog_problem([1, -1], bounds=(0, 1)), [error, 1])
+    assert (list(result.x), result.guess.rounded) == ([0, 1], rounded)
