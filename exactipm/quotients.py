@@ -77,7 +77,7 @@ class _Group:
 @dataclass(frozen=True, eq=False, repr=False)
 class Unreduced:
     """The rational top / bottom, with a positive bottom. It computes as an `mpq` does, and is put
-    into lowest terms only for that; signs, comparisons and the checker need none."""
+    into lowest terms only for that; signs, comparisons, the checker and JSON need none."""
 
     top: mpz
     bottom: mpz

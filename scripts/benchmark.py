@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import in_process
-from processes import PEERS, Measurement, run_exactipm, run_peer
+from processes import PEERS, Measurement, run_exactipm, run_exactipm_briefly, run_peer
 
 from exactipm.formats.files import replacing, write_text
 from exactipm.formats.tables import csv_text
@@ -62,10 +62,11 @@ def compare(ours: Measurement, expected: dict[str, str] | None) -> str:
         return "WRONG"
     if ours.status != "optimal":
         return "as expected"
-    value = parse(ours.answer["objective"])
-    if "." in expected.get("objective", ""):
+    rounded = ours.answer.get("rounded_objective")
+    value, digits = parse(rounded or ours.answer["objective"]), 14 if rounded else 18
+    if expected.get("objective") and (rounded or "." in expected["objective"]):
         listed = parse(expected["objective"])
-        return "as listed" if abs(value - listed) <= abs(listed) / 10**18 else "WRONG"
+        return "as listed" if abs(value - listed) <= abs(listed) / 10**digits else "WRONG"
     if expected.get("objective"):
         return "exact" if value == parse(expected["objective"]) else "WRONG"
     if "published_objective" not in expected:
@@ -76,8 +77,8 @@ def compare(ours: Measurement, expected: dict[str, str] | None) -> str:
     return f"{decimal_text(value, 10)}, published {decimal_text(published, 8)}"
 
 
-def measure(folder: Path, peers: list[str], cap: float, jobs: int, scratch: Path) -> list[Row]:
-    expected = {}
+def measure(folder: Path, peers: list[str], args: argparse.Namespace, scratch: Path) -> list[Row]:
+    expected, cap, run_ours = {}, args.cap, run_exactipm_briefly if args.brief else run_exactipm
     if (table := folder / "expected.tsv").exists():
         csv.field_size_limit(2**30)
         with table.open() as file:
@@ -89,7 +90,7 @@ def measure(folder: Path, peers: list[str], cap: float, jobs: int, scratch: Path
             plain = scratch / model.stem
             with gzip.open(model) as packed, plain.open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
-        runs = {US: run_exactipm(plain, cap)}
+        runs = {US: run_ours(plain, cap)}
         runs |= {name: run_peer(name, plain, cap) for name in peers if ".mps" in model.suffixes}
         row = Row(plain, runs, None)
         row.expected = expected.get(row.name) or expected.get(model.name)
@@ -100,7 +101,7 @@ def measure(folder: Path, peers: list[str], cap: float, jobs: int, scratch: Path
 
     print(f"{'model':20}" + "".join(f"{name:>13}{'s':>8}{'MB':>6}" for name in [US, *peers]))
     models = sorted(path for path in folder.iterdir() if _SUFFIXES & set(path.suffixes))
-    with ThreadPoolExecutor(jobs) as pool:
+    with ThreadPoolExecutor(args.jobs) as pool:
         return list(pool.map(measure_one, models))
 
 
@@ -207,6 +208,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=1, help="models at a time (default 1)")
     parser.add_argument("--sympy", action="store_true", help="tiny LPs against SymPy's linprog")
     parser.add_argument("--alone", action="store_true", help="run no other solver")
+    parser.add_argument("--brief", action="store_true", help="prove, but print only a few values")
     parser.add_argument("--cap", type=float, default=120, help="seconds for one run (default 120)")
     parser.add_argument("--csv", type=Path, help="write every run, with our time per phase")
     parser.add_argument("--plot", type=Path, help="draw the performance profile (needs matplotlib)")
@@ -225,7 +227,7 @@ def main() -> int:
         if args.cobra:
             elsewhere(in_process.write_metabolic_networks, Path(generated))
         for folder in args.folders + [Path(generated)] * (args.families or args.cobra):
-            rows += measure(folder, peers, args.cap, args.jobs, Path(scratch))
+            rows += measure(folder, peers, args, Path(scratch))
     if "SoPlex" not in peers and add_listed_soplex(rows, args.cap):
         peers.append("SoPlex")
     if rows:

@@ -2,14 +2,18 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import psutil
 
 
 @dataclass
@@ -26,7 +30,16 @@ def _measure(command: list[str], cap: float, output) -> Measurement:
     process = subprocess.Popen(
         command, stdout=output, stderr=output, stdin=subprocess.DEVNULL, start_new_session=True
     )
-    timer = threading.Timer(cap, os.killpg, (process.pid, signal.SIGKILL))
+    held = [0.0]
+
+    def stop() -> None:
+        # A child that is killed is never waited for, so its memory would not be counted.
+        with suppress(psutil.Error):
+            children = psutil.Process(process.pid).children(recursive=True)
+            held.extend(child.memory_info().rss / 2**20 for child in children)
+        os.killpg(process.pid, signal.SIGKILL)
+
+    timer = threading.Timer(cap, stop)
     timer.start()
     try:
         _, _, usage = os.wait4(process.pid, 0)
@@ -39,7 +52,7 @@ def _measure(command: list[str], cap: float, output) -> Measurement:
     seconds = cap if is_capped else usage.ru_utime + usage.ru_stime
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     output.seek(0)
-    return Measurement("capped" if is_capped else "failed", seconds, megabytes)
+    return Measurement("capped" if is_capped else "failed", seconds, max(megabytes, *held))
 
 
 def run_exactipm(model: Path, cap: float) -> Measurement:
@@ -60,6 +73,20 @@ def run_exactipm(model: Path, cap: float) -> Measurement:
     if lines:
         measurement.answer = json.loads("".join(lines))
         measurement.status = measurement.answer["status"]
+    return measurement
+
+
+def run_exactipm_briefly(model: Path, cap: float) -> Measurement:
+    """As a person would: it prints the verdict and a few values, not the whole solution."""
+    with tempfile.TemporaryFile("w+") as output:
+        measurement = _measure([sys.executable, "-m", "exactipm", "solve", str(model)], cap, output)
+        facts = dict(re.findall(r"^(status|objective|verified) +(.*)", output.read(), re.MULTILINE))
+    if measurement.status != "capped" and "verified" in facts:
+        measurement.status = facts["status"]
+        measurement.answer = {
+            "rounded_objective": facts.get("objective", "").rpartition("(")[2].rstrip(")"),
+            "strictly_complementary": "strict complementarity" in facts["verified"],
+        }
     return measurement
 
 

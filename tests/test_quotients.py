@@ -53,14 +53,10 @@ def test_an_enormous_answer_reads_and_prints_as_any_other(name, root, monkeypatc
     def answers():
         result = ex.solve(ex.read(root / "examples" / name))
         assert main(["solve", str(root / "examples" / name), "--json"]) == 0
-        printed = json.loads(capsys.readouterr().out) | {"seconds": None}
-        return (
-            result,
-            list(result.x),
-            list(result.s),
-            ex.certificate_to_json(result.certificate),
-            printed,
-        )
+        printed = json.loads(capsys.readouterr().out)
+        assert list(map(mpq, printed["x"].values())) == list(result.x)
+        stored = ex.read_certificate(ex.certificate_to_json(result.certificate))
+        return result, list(result.x), list(result.s), stored, list(map(mpq, printed["y"].values()))
 
     usual = answers()
     monkeypatch.setattr(module, "_LONG_DIVISOR", 0)

@@ -106,9 +106,15 @@ def named(
     tails: dict[object, str] = {1: ""}  # a long denominator is shared, and slow to write
 
     def text(value: Any) -> str:
-        if (denominator := getattr(value, "denominator", 1)) not in tails:
+        if type(value) is Unreduced:  # lowest terms would take as long again as the digits
+            numerator, denominator = value.top, value.bottom
+        elif (denominator := getattr(value, "denominator", 1)) == 1:
+            return str(value)
+        else:
+            numerator = value.numerator
+        if denominator not in tails:
             tails[denominator] = f"/{mpz(denominator)}"
-        return str(value) if denominator == 1 else f"{mpz(value.numerator)}{tails[denominator]}"
+        return f"{mpz(numerator)}{tails[denominator]}"
 
     if streamed and Unreduced in map(type, values):
         return {name: partial(text, value) for name, value in zip(names, values)}

@@ -24,6 +24,16 @@ def test_a_folder_is_held_to_its_table(root, tmp_path, objective, word, code):
     assert "verify" in row
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read through wait4")
+def test_a_brief_run_is_held_to_fourteen_digits(root, monkeypatch):
+    monkeypatch.syspath_prepend(root / "scripts")
+    from benchmark import compare, run_exactipm_briefly
+
+    run = run_exactipm_briefly(root / "tests/cases/thirds.lp", 120)
+    tables = ({"status": "optimal", "objective": value} for value in ("-3/4", "-0.750000000001"))
+    assert [compare(run, table) for table in tables] == ["as listed", "WRONG"]
+
+
 def test_listed_times_are_scaled_and_words_are_no_times(root, monkeypatch):
     monkeypatch.syspath_prepend(root / "scripts")
     from benchmark import Measurement, Row, add_listed_soplex, lagging
