@@ -67,8 +67,9 @@ class SquareSystem:
         return Tearing.of(self._kernel, self._clock)
 
     @property
-    def is_nearly_triangular(self) -> bool:
-        return self._tearing is not None
+    def effort(self) -> int:
+        """Roughly, the passes over the matrix in long numbers that a solve takes."""
+        return 1 if self._tearing is not None else self._kernel.width
 
     @property
     def seems_regular(self) -> bool:
@@ -151,7 +152,7 @@ class SquareSystem:
         from exactipm.linalg.lifting import IllConditionedError
 
         most_bits = np.inf
-        if exactly and self.is_worth_estimating and self.is_nearly_triangular:
+        if exactly and self.is_worth_estimating and self._tearing is not None:
             most_bits = lifting.hadamard_bits * _LIFTED_SHARE
         try:
             return lifting.solve(b, self._clock, exactly=exactly, most_bits=most_bits)

@@ -22,8 +22,7 @@ from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.rationals import ONE, ZERO, Rational, scattered
 from exactipm.rounding.guess import Guess
 
-_DEAR_PIVOT = 30  # pivots on a nearly triangular basis that cost as much as one on any other
-_ELIMINATION = 10  # likewise, as much as choosing a basis by elimination
+_ELIMINATION = 10  # pivots on a nearly triangular basis that cost as much as one elimination
 _MATCHED_FIRST = 60  # bits of weight by which that prefers the matched columns
 _STEPS_PER_BIT = 16  # the matching's costs are whole, since with fractions it may not end
 
@@ -84,7 +83,7 @@ class _Basis:
     def __init__(self, A: ExactEntries, columns: Indices, clock: Clock) -> None:
         self._A, self.columns, self._clock = A, columns, clock
         self._system = SquareSystem(A.select(None, columns).matrix, clock)
-        self.cost = 1 if self._system.is_nearly_triangular else _DEAR_PIVOT
+        self.cost = self._system.effort
 
     @cached_property
     def _transposed(self) -> SquareSystem:

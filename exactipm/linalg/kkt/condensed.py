@@ -142,7 +142,7 @@ class _Dense(_Condensed):
         counts = np.bincount(A.columns, minlength=A.shape[1])
         is_long = (counts > max(A.shape[0] // _SHORT_SHARE, 1)) & ~kept
         self._is_long, self._long = is_long, A.dense[:, is_long]
-        short = A.T.only(~is_long[A.T.rows])
+        short = A.T.only(~(is_long | kept)[A.T.rows])
         first, second = _pairs(short.rows)
         apart = first != second
         first, second = np.append(first, second[apart]), np.append(second, first[apart])
