@@ -5,7 +5,7 @@ they can never be tight, fix their variables, or only bound one. Many of these l
 an interior, which costs the floating-point search accuracy.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress, count
@@ -22,12 +22,23 @@ class _FixingRow(NamedTuple):
     entries: list[tuple[int, Rational]]  # of the variables that it fixed
     sign: int  # of its multiplier if it forces them to bounds; 0 for one equation in one variable
 
+    def multiplier(self, reduced_cost: Callable[[int], Rational]) -> Rational:
+        zeroing, sign = [reduced_cost(j) / value for j, value in self.entries], self.sign
+        if not sign:
+            return zeroing[0]
+        # Past all of them, so that each bound and the row press strictly.
+        return sign * (floor(max([ZERO, *(sign * value for value in zeroing)])) + ONE)
+
 
 class _BoundingRow(NamedTuple):
     row: int
     variable: int
     entry: Rational
     shares: dict[int, Rational]  # of a positive (1) or negative (-1) reduced cost, that it takes
+
+    def multiplier(self, reduced_cost: Callable[[int], Rational]) -> Rational:
+        cost = reduced_cost(self.variable)
+        return self.shares.get(1 if cost > 0 else -1, ZERO) * cost / self.entry
 
 
 class Pruned:
@@ -177,24 +188,19 @@ class Pruned:
         self, y: list[Rational], x: Sequence[Rational] | None
     ) -> list[Rational]:
         problem = self.original
+        known: dict[int, Rational] = {}  # kept up to date: a long column may be in many reductions
 
         def reduced_cost(j: int) -> Rational:
-            price = row_times(problem.A.T, j, y)
-            if x is None:
-                return -price
-            bend = row_times(problem.Q, j, x) if problem.Q else ZERO
-            return problem.sign * (problem.c[j] + bend) - price
+            if j not in known:
+                known[j] = -row_times(problem.A.T, j, y)
+                if x is not None:
+                    bend = row_times(problem.Q, j, x) if problem.Q else ZERO
+                    known[j] += problem.sign * (problem.c[j] + bend)
+            return known[j]
 
         for reduction in reversed(self._to_undo):
-            if isinstance(reduction, _BoundingRow):
-                cost = reduced_cost(reduction.variable)
-                share = reduction.shares.get(1 if cost > 0 else -1, ZERO)
-                y[reduction.row] = share * cost / reduction.entry
-                continue
-            i, entries, sign = reduction
-            zeroing = [reduced_cost(j) / value for j, value in entries]
-            if sign:  # past all of them, so that each bound and the row press strictly
-                y[i] = sign * (floor(max([ZERO, *(sign * value for value in zeroing)])) + ONE)
-            else:
-                (y[i],) = zeroing
+            y[reduction.row] = multiplier = reduction.multiplier(reduced_cost)
+            for j, entry in problem.A.row(reduction.row).items() if multiplier else ():
+                if j in known:
+                    known[j] -= entry * multiplier
         return y
