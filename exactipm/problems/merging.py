@@ -73,21 +73,16 @@ class Merged:
         """Not if the root's bounds would meet or cross: the search is left to prove that."""
         if max(abs(tie.slope.numerator), tie.slope.denominator).bit_length() > _LONGEST_SLOPE:
             return False
-        low, high = (
-            tighter(
-                (
-                    b
-                    for b in (self._bounds[side][tie.root], self._implied(j, side, tie))
-                    if b is not None
-                ),
-                default=None,
-            )
-            for side, tighter in ((1, max), (-1, min))
-        )
+        low, high = self._tightened(j, 1, tie), self._tightened(j, -1, tie)
         if low is not None and high is not None and low >= high:
             return False
         self._bounds[1][tie.root], self._bounds[-1][tie.root], self._ties[j] = low, high, tie
         return True
+
+    def _tightened(self, j: int, side: int, tie: _Tie) -> Rational | None:
+        bounds = self._bounds[side][tie.root], self._implied(j, side, tie)
+        finite = [bound for bound in bounds if bound is not None]
+        return max(finite, key=lambda bound: side * bound, default=None)
 
     def _implied(self, j: int, side: int, tie: _Tie | None) -> Rational | None:
         """The root's lower (side 1) or upper (-1) bound by j's own bounds."""
@@ -95,7 +90,7 @@ class Merged:
         bound = (self.original.lower if is_lower else self.original.upper)[j]
         return bound if bound is None or tie is None else (bound - tie.offset) / tie.slope
 
-    def _substituted(self, row: dict[int, Rational]) -> Rational:
+    def _substitute(self, row: dict[int, Rational]) -> Rational:
         """Rewrite the row in the roots, and return the constant that this leaves."""
         constant = ZERO
         for j in [j for j in row if j in self._ties]:
@@ -108,7 +103,8 @@ class Merged:
     def reduced(self) -> Problem:
         problem, columns = self.original, self.columns
         rows, costs = list(map(problem.A.row, self.rows)), dict(enumerate(problem.c))
-        used, _ = list(map(self._substituted, rows)), self._substituted(costs)
+        used = list(map(self._substitute, rows))
+        self._substitute(costs)
         place = {j: k for k, j in enumerate(columns)}
         renumbered = ({place[j]: entry for j, entry in row.items()} for row in rows)
 
