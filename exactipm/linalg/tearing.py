@@ -1,7 +1,7 @@
 """Systems that become triangular once a few unknowns are given, as chains and narrow bands do.
 
 Substitution multiplies long numbers by short ones only, so its time is linear in the length of the
-answer. After Kron, "Diakoptics: the piecewise solution of large-scale systems".
+answer.
 """
 
 import heapq

@@ -1,13 +1,13 @@
 """The presolve that merges variables which an equation in just two of them ties together."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from exactipm.problems.algebra import row_times
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem
+from exactipm.problems.remainder import remainder
 from exactipm.quotients import quotients
 from exactipm.rationals import ONE, ZERO, Rational, over_one_denominator, same, scattered
 
@@ -107,25 +107,8 @@ class Merged:
         self._substitute(costs)
         place = {j: k for k, j in enumerate(columns)}
         renumbered = ({place[j]: entry for j, entry in row.items()} for row in rows)
-
-        def left(sides: Sequence[Rational | None]) -> tuple[Rational | None, ...]:
-            return tuple(
-                None if sides[i] is None else sides[i] - k for i, k in zip(self.rows, used)
-            )
-
-        return replace(
-            problem,
-            variables=tuple(problem.variables[j] for j in columns),
-            rows=tuple(problem.rows[i] for i in self.rows),
-            c=tuple(costs[j] for j in columns),
-            A=Matrix.from_rows(renumbered, len(columns)),
-            Q=problem.Q and problem.Q.select(columns, columns),
-            row_lower=left(problem.row_lower),
-            row_upper=left(problem.row_upper),
-            lower=tuple(self._bounds[1][j] for j in columns),
-            upper=tuple(self._bounds[-1][j] for j in columns),
-            x0=None,
-        )
+        A = Matrix.from_rows(renumbered, len(columns))
+        return remainder(problem, self.rows, columns, A=A, c=costs, used=used, bounds=self._bounds)
 
     def restore_ray(self, ray: Sequence[Rational]) -> list[Rational]:
         whole = scattered(ray, self.columns, [ZERO] * len(self.original.variables))

@@ -6,7 +6,6 @@ an interior, which costs the floating-point search accuracy.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import compress, count
 from math import floor
@@ -14,6 +13,7 @@ from typing import NamedTuple
 
 from exactipm.problems.algebra import row_times
 from exactipm.problems.program import Problem, gradient
+from exactipm.problems.remainder import remainder
 from exactipm.rationals import ONE, ZERO, Rational, same, scattered
 
 
@@ -155,24 +155,9 @@ class Pruned:
             return problem
         settled = self.restore_x([ZERO] * len(columns))
         used = problem.A.dot(settled) if any(settled) else [ZERO] * len(problem.rows)
-        c = gradient(problem, settled)
-
-        def left(sides: Sequence[Rational | None]) -> tuple[Rational | None, ...]:
-            return tuple(None if sides[i] is None else sides[i] - used[i] for i in rows)
-
-        return replace(
-            problem,
-            variables=tuple(problem.variables[j] for j in columns),
-            rows=tuple(problem.rows[i] for i in rows),
-            c=tuple(c[j] for j in columns),
-            A=problem.A.select(rows, columns),
-            Q=problem.Q and problem.Q.select(columns, columns),
-            row_lower=left(problem.row_lower),
-            row_upper=left(problem.row_upper),
-            lower=tuple(self._bounds[1][j] for j in columns),
-            upper=tuple(self._bounds[-1][j] for j in columns),
-            x0=None,
-        )
+        A, c = problem.A.select(rows, columns), gradient(problem, settled)
+        used = [used[i] for i in rows]
+        return remainder(problem, rows, columns, A=A, c=c, used=used, bounds=self._bounds)
 
     def restore_ray(self, ray: Sequence[Rational]) -> list[Rational]:
         return scattered(ray, self.columns, [ZERO] * len(self.original.variables))

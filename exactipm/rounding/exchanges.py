@@ -47,11 +47,11 @@ def exchanged(
     A, problem = scaling.A, scaling.problem
     room = -largest_by(scaling.sides, -guess.slacks, A.shape[1], np.inf)
     room = np.where(np.isfinite(room), room, np.maximum(guess.x.logs, scaling.x_shifts))
+    if not np.isfinite(room).all():
+        return None
     x = zeros(A.shape[1])
     for side in np.argsort(-guess.slacks).tolist():  # the nearest bound has the last word
         x[scaling.sides[side]] = problem.side_bounds[side]
-    if not np.isfinite(room).all():
-        return None
     matched = _heaviest_matching(A, room)
     if matched is not None:
         with suppress(SingularError):
@@ -70,13 +70,14 @@ def _heaviest_matching(A: ExactEntries, room: Floats) -> Indices | None:
     """A column for each row, with the greatest product of entries in units of their room. It stands
     in for the basis of greatest volume, which has the largest share in a Newton step."""
     (m, n), sizes = A.shape, A.logs + room[A.columns]
+    if not 0 < m <= n:
+        return None
     costs = np.rint(_STEPS_PER_BIT * (largest_by(A.rows, sizes, m)[A.rows] - sizes)) + 1
     places = A.rows.astype(np.int32), A.columns.astype(np.int32)
-    with suppress(ValueError):  # some rows have too few columns between them
-        if 0 < m <= n:
-            graph = csr_array((costs, places), A.shape)
-            return np.sort(min_weight_full_bipartite_matching(graph)[1])
-    return None
+    try:
+        return np.sort(min_weight_full_bipartite_matching(csr_array((costs, places), A.shape))[1])
+    except ValueError:  # some rows have too few columns between them
+        return None
 
 
 class _Basis:

@@ -10,6 +10,7 @@ from exactipm.certificates.claims import Optimal
 from exactipm.problems import Matrix, Problem
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.program import Bounds
+from exactipm.problems.validation import numbered
 from exactipm.rationals import ONE, ZERO, Rational, magnitude, same, scattered
 from exactipm.solver.result import Result
 
@@ -41,8 +42,8 @@ def made_strict(
 
 def _cone(A: Matrix, lower: Bounds, upper: Bounds) -> Problem:
     return Problem(
-        variables=tuple(f"d{j}" for j in range(A.width)),
-        rows=tuple(f"r{i}" for i in range(A.height)),
+        variables=numbered("d", A.width),
+        rows=numbered("r", A.height),
         c=(ZERO,) * A.width,
         A=A,
         row_lower=(ZERO,) * A.height,
