@@ -1,7 +1,9 @@
 import ast
 import graphlib
+import re
 import subprocess
 import sys
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "exactipm"
 LAYERS = [
     "errors",
+    "text",
     "user_files",
     "limits",
     "quotients",
@@ -20,6 +23,7 @@ LAYERS = [
     "problems",
     "certificates",
     "formats",
+    "drawing",
     "modelling",
     "fields",
     "linalg",
@@ -38,12 +42,38 @@ LAYERS = [
 RELEASED_PATHS = {PACKAGE / "solver" / "runs.py"}  # re-exports, which nothing of ours imports
 
 
+# Two files load a client by name, as a plug-in is loaded: a notebook's renderer, and the papers.
+PLUG_INS = {
+    PACKAGE / "rich_display.py": "exactipm.display.notebook",
+    PACKAGE / "lemmas" / "loading.py": "exactipm.lemmas.papers.*",
+}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
+
+
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
+    names = imports_of(path.read_text("utf-8"))
+    return [name for name in names if not fnmatchcase(name, PLUG_INS.get(path, ""))]
+
+
+def named_modules(node):
+    """Our modules that a string may name, whatever call it is later handed to."""
+    parts = node.values if isinstance(node, ast.JoinedStr) else [node]
+    pattern = "".join(str(part.value) if isinstance(part, ast.Constant) else "*" for part in parts)
+    if re.fullmatch(r"exactipm\.[\w.*]+", pattern):
+        yield from (name for name in MODULES if fnmatchcase(name, pattern))
+
+
+def imports_of(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Constant | ast.JoinedStr):
+            yield from named_modules(node)
+        elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{path} has a relative import"
+            assert not node.level, f"line {node.lineno} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
@@ -68,18 +98,17 @@ def test_imports_run_one_way(layer):
 
 def test_no_files_import_each_other_in_a_circle():
     """Imports inside functions and under TYPE_CHECKING count too."""
-    files = {
-        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
-            ".__init__"
-        ): path
-        for path in PACKAGE.rglob("*.py")
-    }
     graph = {
-        module: {name if name in files else name.rpartition(".")[0] for name in imports(path)}
+        module: {name if name in MODULES else name.rpartition(".")[0] for name in imports(path)}
         - {module}
-        for module, path in files.items()
+        for module, path in MODULES.items()
     }
-    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(files)
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(MODULES)
+
+
+def test_imports_by_name_are_seen():
+    assert "exactipm.display.tex" in imports_of('import_module("exactipm.display.tex").text')
+    assert "exactipm.display.tex" in imports_of('__import__(f"exactipm.display.{name}")')
 
 
 @pytest.mark.parametrize("layer", ["rationals", "problems", "certificates"])

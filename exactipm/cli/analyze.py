@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exactipm.analysis.conflict import Conflict
 from exactipm.analysis.overview import Analysis, Condition, Draft, analysis_drafts
 from exactipm.analysis.ranging.families import linear_program
-from exactipm.analysis.ranging.ranges import Range, Sensitivity
+from exactipm.analysis.ranging.ranges import Range, Sensitivity, range_lines
 from exactipm.certificates.claims import Status
 from exactipm.cli.destinations import require_outputs
 from exactipm.cli.options import add_model_options, read_model
@@ -20,7 +20,6 @@ from exactipm.cli.progress import watched_clock
 from exactipm.cli.results import relaxation_lines, result_json, verdict_lines
 from exactipm.cli.supervision import if_killed, wind_up
 from exactipm.clock import Clock
-from exactipm.display.ranging import range_lines
 from exactipm.display.summaries import analysis_facts, condition_figures
 from exactipm.errors import NoVerdictError, stop_reason
 from exactipm.formats import write

@@ -15,9 +15,9 @@ from exactipm.cli.progress import watched_clock
 from exactipm.errors import InputError
 from exactipm.executors import open_executor
 from exactipm.lemmas import Counterexample, Lemma, Report, catalogue, check
-from exactipm.lemmas.batch import DEFAULT_EXAMPLES
 from exactipm.lemmas.loading import lemmas_of_file, select
 from exactipm.lemmas.prover import DEFAULT_PROOF_SECONDS
+from exactipm.lemmas.search.batch import DEFAULT_EXAMPLES
 from exactipm.rationals import clip
 
 _DEFAULT = "default: %(default)s"

@@ -6,7 +6,7 @@ from itertools import islice
 from operator import call
 from typing import TextIO
 
-from exactipm.display.text import printable
+from exactipm.text import printable
 
 _PIECES_AT_ONCE = 1000
 

@@ -10,7 +10,7 @@ from time import perf_counter
 from exactipm.cli.alarm import alarm
 from exactipm.cli.supervision import Message, send
 from exactipm.clock import LONGEST_TIMER, Clock
-from exactipm.display.text import printable
+from exactipm.text import printable
 
 _QUIET_SECONDS = 0.5  # a short run shows nothing, and does not pay for importing rich
 _FRAME_SECONDS = 0.2

@@ -5,10 +5,10 @@ from typing import Any
 
 from exactipm.certificates.claims import Enclosed, Optimal
 from exactipm.display.summaries import evidence, exact_and_rounded, verdict_facts
-from exactipm.display.text import printable
 from exactipm.formats.certificate_writer import verdict_to_json
 from exactipm.rationals import Rational, clip
 from exactipm.solver.result import Result
+from exactipm.text import printable
 
 _FEW = 8
 

@@ -13,12 +13,12 @@ from exactipm.cli.output import print_json, say
 from exactipm.cli.results import relaxation_lines, result_json
 from exactipm.cli.supervision import INTERRUPTED, if_killed, keep, wind_up
 from exactipm.clock import Clock
-from exactipm.display.text import printable
 from exactipm.errors import InputError, NotConvexError, NoVerdictError
 from exactipm.executors import open_executor
 from exactipm.modelling.sources import solvable_or_algebraic
 from exactipm.problems import LCP, Problem
 from exactipm.solver.result import Result
+from exactipm.text import printable
 
 _REFUSALS = ("bad-input", Status.NOT_CONVEX, Status.NOT_SUFFICIENT)
 

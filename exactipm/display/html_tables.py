@@ -3,8 +3,8 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from exactipm.display.text import printable
 from exactipm.rationals import clip
+from exactipm.text import printable
 
 _LONGEST_CELL = 2000
 _LONGEST_LISTED = 80  # a longer name would push its values out of sight

@@ -25,8 +25,8 @@ from exactipm.rationals import ZERO, dot
 from exactipm.solver.result import Result
 
 if TYPE_CHECKING:
-    from exactipm.lemmas.counterexample import Counterexample
     from exactipm.lemmas.report import Report
+    from exactipm.lemmas.statement.counterexample import Counterexample
 
 _SYMBOLS = {"x": "x", "y": "y", "ray": "d", "direction": "d"}
 
@@ -114,8 +114,8 @@ def _contradiction(claim: Infeasible) -> str:
 
 def _lemma(subject: Any) -> Iterator[str]:
     # Imported here, so that exporting a result does not load SymPy and Hypothesis.
-    from exactipm.lemmas.counterexample import Counterexample
     from exactipm.lemmas.report import Report
+    from exactipm.lemmas.statement.counterexample import Counterexample
 
     if isinstance(subject, Report) and subject.counterexample:
         subject = subject.counterexample
@@ -150,7 +150,7 @@ def _input(name: str, value: Any) -> str:
         if max(len(value), len(value[0])) > LARGEST:
             raise InputError(f"LaTeX is for inputs of at most {LARGEST} rows and columns")
         return tex.lines(tex.matrix(symbol, value))
-    from exactipm.lemmas.instances import as_words
+    from exactipm.lemmas.statement.instances import as_words
 
     return tex.lines([f"${symbol} =$ {tex.text(as_words(value))}"])
 

@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from exactipm.analysis.overview import Analysis
     from exactipm.analysis.ranging.curves import Curve
     from exactipm.analysis.ranging.ranges import Sensitivity
-    from exactipm.lemmas.counterexample import Counterexample
     from exactipm.lemmas.report import Report
+    from exactipm.lemmas.statement.counterexample import Counterexample
     from exactipm.runs import Run, Trace
 
 Renderer = TypeVar("Renderer", bound=Callable[[Any], Iterator[str]])
@@ -192,7 +192,7 @@ def _counterexample(example: "Counterexample") -> Iterator[str]:
 
 
 def _failure(example: "Counterexample") -> Iterator[tuple[str, object]]:
-    from exactipm.lemmas.instances import as_words
+    from exactipm.lemmas.statement.instances import as_words
 
     yield "fails", example.part + f" ({example.detail})" * bool(example.detail)
     yield from ((name, as_words(value)) for name, value in example.instance.items())

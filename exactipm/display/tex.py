@@ -11,8 +11,8 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
-from exactipm.display.text import printable
 from exactipm.rationals import Rational
+from exactipm.text import printable
 
 _SYMBOLS = {
     "≤": r"\le",

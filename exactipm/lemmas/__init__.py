@@ -2,7 +2,10 @@
 
 from exactipm.fields.base import Array
 from exactipm.lemmas import strategies
-from exactipm.lemmas.arrays import (
+from exactipm.lemmas.arguments import identity, nonnegative, proof
+from exactipm.lemmas.laboratory import Lemma, lemma
+from exactipm.lemmas.loading import catalogue
+from exactipm.lemmas.numbers.arrays import (
     determinant,
     diag,
     eye,
@@ -15,14 +18,8 @@ from exactipm.lemmas.arrays import (
     vector,
     zeros,
 )
-from exactipm.lemmas.batch import check
-from exactipm.lemmas.claims import Claim, eq, iff, le, lt
-from exactipm.lemmas.counterexample import Counterexample
-from exactipm.lemmas.evaluation import Evaluation, conclude, suppose
-from exactipm.lemmas.loading import catalogue
-from exactipm.lemmas.newton import lcp_direction, newton_direction, proximity, squared_proximity
-from exactipm.lemmas.proving import identity, nonnegative, proof
-from exactipm.lemmas.reals import (
+from exactipm.lemmas.numbers.claims import Claim, eq, iff, le, lt
+from exactipm.lemmas.numbers.functions import (
     Number,
     Real,
     UndecidedError,
@@ -36,9 +33,17 @@ from exactipm.lemmas.reals import (
     sqrt,
     tan,
 )
+from exactipm.lemmas.numbers.newton import (
+    lcp_direction,
+    newton_direction,
+    proximity,
+    squared_proximity,
+)
 from exactipm.lemmas.report import Outcome, Report, Tightest
-from exactipm.lemmas.sharpness import Sharpest
-from exactipm.lemmas.statement import Lemma, lemma
+from exactipm.lemmas.search.batch import check
+from exactipm.lemmas.search.sharpness import Sharpest
+from exactipm.lemmas.statement.counterexample import Counterexample
+from exactipm.lemmas.statement.evaluation import Evaluation, conclude, suppose
 
 __all__ = [
     "Array",

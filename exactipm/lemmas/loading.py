@@ -10,7 +10,7 @@ from typing import Any
 
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike
-from exactipm.lemmas.statement import Lemma
+from exactipm.lemmas.laboratory import Lemma
 from exactipm.rationals import clip
 from exactipm.user_files import namespace_of_file
 

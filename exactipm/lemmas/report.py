@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Literal
 
-from exactipm.lemmas.counterexample import Counterexample, instance_words
-from exactipm.lemmas.instances import to_json
+from exactipm.lemmas.statement.counterexample import Counterexample, instance_words
+from exactipm.lemmas.statement.instances import to_json
 from exactipm.rich_display import RichDisplay
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import exactipm as ex
 from exactipm.analysis.centres import analytic_centre, mu_centre
-from exactipm.lemmas.arrays import sparse
+from exactipm.lemmas.numbers.arrays import sparse
 from exactipm.lemmas.strategies import planted_self_dual_problems
 from exactipm.problems.embedding import embed, homogenize
 from tests.small_models import matrix, small_self_dual, vector

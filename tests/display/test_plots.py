@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import exactipm as ex
-from exactipm.display.plots import canvas, plot_convergence, plot_partition, plot_path, plot_run
+from exactipm.display.plots import plot_convergence, plot_partition, plot_path, plot_run
+from exactipm.drawing import canvas
 from exactipm.runs import run
 
 pytest.importorskip("matplotlib")

@@ -1,9 +1,9 @@
 import pytest
 
-from exactipm.lemmas import search
+from exactipm.lemmas.search import examination
 
 
 @pytest.fixture
 def no_shrinking(monkeypatch):
     """Shrinking takes most of a refutation's time, and has its own tests."""
-    monkeypatch.setattr(search, "_MAX_SHRINKS", 0)
+    monkeypatch.setattr(examination, "_MAX_SHRINKS", 0)

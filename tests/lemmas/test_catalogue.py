@@ -8,11 +8,11 @@ from gmpy2 import mpq
 
 from exactipm import lemmas
 from exactipm.lemmas import catalogue, sqrt
-from exactipm.lemmas.arrays import sparse, vector
-from exactipm.lemmas.counterexample import load
+from exactipm.lemmas.numbers.arrays import sparse, vector
 from exactipm.lemmas.papers import dikin, papp
 from exactipm.lemmas.papers.entries import COUNTEREXAMPLES, READING
 from exactipm.lemmas.prover.attempt import attempt
+from exactipm.lemmas.statement.counterexample import load
 from exactipm.problems import GravityProblem, SelfDualProblem
 from exactipm.runs import iterate
 
@@ -78,8 +78,8 @@ def test_readings_stand_apart_from_errata_and_added_claims_are_named():
 
 
 def test_the_catalogue_uses_only_the_public_names_of_the_laboratory(root):
-    own = ("exactipm.lemmas.papers", "exactipm.lemmas.proofs")
-    for folder in ("papers", "proofs"):
+    own = "exactipm.lemmas.papers"
+    for folder in ("papers", "papers/arguments"):
         for path in (root / "exactipm" / "lemmas" / folder).glob("*.py"):
             for node in ast.walk(ast.parse(path.read_text("utf-8"))):
                 module = node.module if isinstance(node, ast.ImportFrom) else ""

@@ -31,7 +31,7 @@ from exactipm.lemmas import (
     suppose,
 )
 from exactipm.lemmas import strategies as some
-from exactipm.lemmas.proofs.symbols import D, M, vectors
+from exactipm.lemmas.papers.arguments.symbols import D, M, vectors
 from tests.api.conftest import dask_address  # noqa: F401
 
 PAIR = {"a": some.rationals(0, 10), "b": some.rationals(0, 10)}

@@ -28,10 +28,10 @@ from exactipm.lemmas import (
     suppose,
 )
 from exactipm.lemmas import strategies as some
-from exactipm.lemmas.optimiser.combinators import build
-from exactipm.lemmas.optimiser.explorer import rough_work
-from exactipm.lemmas.optimiser.tape import Point, Rejected, Style, Tape
-from exactipm.lemmas.strategies.recipes import seeded_draw
+from exactipm.lemmas.domains.combinators import build
+from exactipm.lemmas.domains.parameters import Coordinates, Parameters, Rejected, Style
+from exactipm.lemmas.domains.recipes import seeded_draw
+from exactipm.lemmas.search.optimiser import ball_arithmetic
 
 HAIR = F(1, 10**6)
 T = some.positive_rationals()
@@ -214,10 +214,10 @@ def test_what_is_built_lies_in_the_domain(name):
             spread=random.choice((0, 1, 100)),
             oddity=random.choice((0, 0.9)),
         )
-        tape = Tape(Point(style), random, {})
-        with suppress(Rejected), rough_work():
-            value = build(strategy, tape)
-            if all(filtered.passed for filtered in tape.filters):
+        parameters = Parameters(Coordinates(style), random, {})
+        with suppress(Rejected), ball_arithmetic():
+            value = build(strategy, parameters)
+            if all(filtered.passed for filtered in parameters.filters):
                 assert is_valid(value), style
                 built += 1
     assert built >= 10

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from exactipm.errors import InputError
 from exactipm.lemmas import UndecidedError, eq, exp, iff, le, log, lt, norm, solve_linear, sqrt
-from exactipm.lemmas.arrays import positive_definite, semidefinite, vector
-from exactipm.lemmas.radicals import Tower
-from exactipm.lemmas.reals import deferred, sign
+from exactipm.lemmas.numbers.arrays import positive_definite, semidefinite, vector
+from exactipm.lemmas.numbers.functions import deferred, sign
+from exactipm.lemmas.numbers.radicals import Tower
 
 TIES = {
     "product of roots": lambda: sqrt(2) * sqrt(3) - sqrt(6),

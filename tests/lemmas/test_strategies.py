@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from exactipm.certificates.claims import Infeasible, Optimal, Partition, Place, Unbounded
 from exactipm.errors import InputError
 from exactipm.lemmas import strategies as some
-from exactipm.lemmas.strategies.pairs import squared_proximity
+from exactipm.lemmas.domains.pairs import squared_proximity
 from exactipm.solver.result import Result
 
 few = settings(max_examples=50)

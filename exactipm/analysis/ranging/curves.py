@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from exactipm.analysis.ranging.families import CostFamily, Family, SideFamily, linear_program
+from exactipm.analysis.ranging.picture import plot_curve
 from exactipm.analysis.ranging.pieces import End, Knot, Piece, interval_text, optimum_on, value_on
 from exactipm.analysis.ranging.regions import Region, with_step
+from exactipm.analysis.ranging.tables import CURVE_HEADS, aligned, curve_rows, direction_text
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Optimal, Status
 from exactipm.clock import Clock
@@ -75,11 +76,14 @@ class Curve(RichDisplay):
 
     def table(self, *, exact: bool = False) -> str:
         """A line for each piece and end. Long numbers are rounded, and marked, unless `exact`."""
-        return "\n".join(import_module("exactipm.display.ranging").curve_lines(self, exact))
+        if not self.pieces:
+            return "no optimum for any t"
+        return "\n".join(aligned([CURVE_HEADS, *curve_rows(self.pieces, self.ends, exact)]))
 
     def plot(self, path: PathLike | None = None) -> Any:
         """A matplotlib figure, which is also written to `path` if that is given."""
-        return import_module("exactipm.display.plots.values").plot_curve(self, path)
+        title = direction_text(self.varies, self.direction)
+        return plot_curve(title, self.pieces, self.ends, self.breakpoints, self.value(0), path)
 
     def __repr__(self) -> str:
         if self.domain is None:

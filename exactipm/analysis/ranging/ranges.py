@@ -1,16 +1,16 @@
 """Each cost's and each side's range of linearity, and the optimal value's two rates in it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from importlib import import_module
 from time import perf_counter
 from typing import Any, cast
 
 from exactipm.analysis.ranging.families import CostFamily, Family, SideFamily, linear_program
 from exactipm.analysis.ranging.pieces import End, Knot, Piece, interval_text, slope_text
 from exactipm.analysis.ranging.regions import Region
+from exactipm.analysis.ranging.tables import RANGE_HEADS, aligned, number_text
 from exactipm.certificates.claims import Optimal, Place
 from exactipm.clock import Clock
 from exactipm.errors import InputError
@@ -22,6 +22,7 @@ from exactipm.rich_display import RichDisplay
 from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.pipeline import solve_program
 from exactipm.solver.result import Result
+from exactipm.text import printable
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +52,21 @@ class Range:
         else:
             found = f"slope {left} on {interval_text(self.low, self.high)}"
         return f"<Range of {clip(self.name)!r}: {found}>"
+
+
+def range_lines(costs: Sequence[Range], sides: Sequence[Range], exact: bool) -> list[str]:
+    rows: list[Sequence[str]] = []
+    for title, ranges in (("cost of", costs), ("side of", sides)):
+        if ranges:
+            rows += [(title, *RANGE_HEADS), *(range_row(found, exact) for found in ranges)]
+    return aligned(rows)
+
+
+def range_row(found: Range, exact: bool) -> Sequence[str]:
+    numbers = (found.value, found.low, found.high, found.left_slope, found.right_slope)
+    words = ("free", "-inf", "inf", "none", "none")
+    name = printable(found.name if exact else clip(found.name))
+    return (name, *(number_text(value, word, exact) for value, word in zip(numbers, words)))
 
 
 class _Stopwatch(Clock):
@@ -158,8 +174,7 @@ class Sensitivity(RichDisplay):
 
     def table(self, *, exact: bool = False) -> str:
         """A line for every datum. Long numbers are rounded, and marked, unless `exact`."""
-        lines = import_module("exactipm.display.ranging").range_lines
-        return "\n".join(lines(list(self.costs.values()), list(self.sides.values()), exact))
+        return "\n".join(range_lines(list(self.costs.values()), list(self.sides.values()), exact))
 
     def __repr__(self) -> str:
         return f"<Sensitivity: {len(self.costs)} costs, {len(self.sides)} sides>"

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from exactipm.display.plots.canvas import COLOURS, curve_style, exponent, legend, show_exponents
 from exactipm.display.plots.labels import curve_labels
+from exactipm.drawing.canvas import COLOURS, curve_style, exponent, legend, show_exponents
 from exactipm.runs import Run, Trace
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 
-from exactipm.display.plots.canvas import label
+from exactipm.drawing.canvas import label
 from exactipm.runs import Trace
 
 _FEWEST_DIGITS = 3

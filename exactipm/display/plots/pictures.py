@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from exactipm.display.plots.canvas import finished, panels
 from exactipm.display.plots.curves import draw_convergence, draw_partition, has_pairs
 from exactipm.display.plots.plane import draw_plane
+from exactipm.drawing.canvas import finished, panels
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike
 from exactipm.modelling.sources import Source, solvable

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from exactipm.analysis.centres import mu_centre
 from exactipm.analysis.faces import all_bounds
 from exactipm.api.solving import solve
-from exactipm.display.plots.canvas import AS_TEXT, curve_style, label, legend
 from exactipm.display.plots.labels import curve_labels
+from exactipm.drawing.canvas import AS_TEXT, curve_style, label, legend
 from exactipm.errors import InputError, NoVerdictError
 from exactipm.problems import Problem
 from exactipm.rationals import ONE, ZERO, to_fraction

@@ -22,6 +22,7 @@ from exactipm.lemmas import (
 )
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import witnesses
+from exactipm.lemmas.papers.arguments import self_dual as proofs
 from exactipm.lemmas.papers.entries import Inputs, notes
 from exactipm.lemmas.papers.inputs import (
     ANY_PROBLEM,
@@ -31,7 +32,6 @@ from exactipm.lemmas.papers.inputs import (
     alike,
 )
 from exactipm.lemmas.papers.settings import feasible, interior, self_dual, skew
-from exactipm.lemmas.proofs import self_dual as proofs
 from exactipm.rationals import Rational
 
 _TWO_POINTS = some.extend(ANY_PROBLEM, y=a_feasible_point, z=a_feasible_point)

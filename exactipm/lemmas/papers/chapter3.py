@@ -21,6 +21,7 @@ from exactipm.lemmas import (
 )
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import dikin
+from exactipm.lemmas.papers.arguments import self_dual as proofs
 from exactipm.lemmas.papers.entries import Inputs, notes
 from exactipm.lemmas.papers.inputs import (
     TAUS,
@@ -28,7 +29,6 @@ from exactipm.lemmas.papers.inputs import (
     just_below,
 )
 from exactipm.lemmas.papers.settings import interior, skew, within
-from exactipm.lemmas.proofs import self_dual as proofs
 from exactipm.rationals import ONE, Rational
 
 _POINTS = st.one_of(some.self_dual_problems(), some.self_dual_points())

@@ -7,9 +7,9 @@ from hypothesis.strategies import DrawFn
 from exactipm.lemmas import Array, Claim, conclude, eq, iff, le, lt, ones, suppose, vector, zeros
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import witnesses
+from exactipm.lemmas.papers.arguments import duality as proofs
 from exactipm.lemmas.papers.entries import Inputs, notes
 from exactipm.lemmas.papers.settings import integral
-from exactipm.lemmas.proofs import duality as proofs
 from exactipm.problems import SelfDualProblem
 from exactipm.problems.embedding import embed, goldman_tucker
 from exactipm.problems.forms import symmetric_form

@@ -26,11 +26,11 @@ from exactipm.lemmas import (
 )
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import chapter1
+from exactipm.lemmas.papers.arguments import full_newton as proofs
 from exactipm.lemmas.papers.dikin import scaled
 from exactipm.lemmas.papers.entries import notes
 from exactipm.lemmas.papers.inputs import NONNEGATIVE_PAIRS, shares
 from exactipm.lemmas.papers.settings import primal_dual
-from exactipm.lemmas.proofs import full_newton as proofs
 from exactipm.rationals import ONE, Rational
 
 _ANYWHERE = some.primal_dual_points(

@@ -5,10 +5,10 @@ from typing import Any
 
 from exactipm.lemmas import Array, conclude, eq, lt, newton_direction, norm, sqrt, suppose
 from exactipm.lemmas import strategies as some
+from exactipm.lemmas.papers.arguments import directions as proofs
 from exactipm.lemmas.papers.entries import Decorator, entry
 from exactipm.lemmas.papers.inputs import alike
 from exactipm.lemmas.papers.settings import primal_dual
-from exactipm.lemmas.proofs import directions as proofs
 from exactipm.rationals import Rational
 
 _POINTS = some.primal_dual_points((1, 4), delta_squared=some.rationals(0, 4))

@@ -16,9 +16,9 @@ from exactipm.lemmas import (
     suppose,
 )
 from exactipm.lemmas import strategies as some
+from exactipm.lemmas.papers.arguments import directions as proofs
 from exactipm.lemmas.papers.entries import Decorator, entry
 from exactipm.lemmas.papers.settings import primal_dual
-from exactipm.lemmas.proofs import directions as proofs
 from exactipm.rationals import Rational
 
 _POINTS = some.extend(

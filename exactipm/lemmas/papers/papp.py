@@ -37,8 +37,8 @@ from exactipm.lemmas import (
 )
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import witnesses
+from exactipm.lemmas.papers.arguments import simplex as proofs
 from exactipm.lemmas.papers.entries import Decorator, Inputs, entry
-from exactipm.lemmas.proofs import simplex as proofs
 from exactipm.linalg.ranks import null_space
 from exactipm.rationals import ONE, Rational
 from exactipm.solver.result import Result

@@ -19,9 +19,9 @@ from exactipm.lemmas import (
     suppose,
 )
 from exactipm.lemmas import strategies as some
+from exactipm.lemmas.papers.arguments import directions as proofs
 from exactipm.lemmas.papers.entries import Decorator, entry
 from exactipm.lemmas.papers.inputs import alike
-from exactipm.lemmas.proofs import directions as proofs
 from exactipm.rationals import Rational
 
 _INSTANCES = some.extend(

@@ -5,16 +5,16 @@ from dataclasses import replace
 from itertools import count, cycle, islice
 from typing import NamedTuple
 
-from exactipm.lemmas.definition import Definition
 from exactipm.lemmas.prover.deciding import Task
 from exactipm.lemmas.prover.effort import Deadline, OutOfTimeError, Verdict
 from exactipm.lemmas.prover.formulas import Condition, Formula, any_of, negation, systems
 from exactipm.lemmas.prover.ledger import Ledger
-from exactipm.lemmas.prover.paths import Flaw, Refusal, refuse
 from exactipm.lemmas.prover.scope import scope
-from exactipm.lemmas.prover.tracing import Trace, traces
 from exactipm.lemmas.prover.trials import RefutedError, Trials
 from exactipm.lemmas.prover.weakening import from_steps, termwise
+from exactipm.lemmas.statement.definition import Definition
+from exactipm.lemmas.statement.paths import Flaw, Refusal, refuse
+from exactipm.lemmas.statement.tracing import Trace, traces
 
 # A default range of sizes has no end. It is followed to the usual size, and a proof that does not
 # get as far as the least one is too small to be called a proof of the lemma.

@@ -12,17 +12,17 @@ from gmpy2 import mpq
 from hypothesis.strategies import SearchStrategy
 
 from exactipm.fields.base import Array
-from exactipm.lemmas.arrays import positive_definite, semidefinite
-from exactipm.lemmas.claims import eq, le, lt
-from exactipm.lemmas.prover.paths import PathEnd, refuse
+from exactipm.lemmas.domains.pairs import squared_distances
+from exactipm.lemmas.domains.recipes import recipe
+from exactipm.lemmas.domains.scaled import transformation
+from exactipm.lemmas.domains.vectors import Usual, UsualBound, rationals
+from exactipm.lemmas.numbers.arrays import positive_definite, semidefinite
+from exactipm.lemmas.numbers.claims import eq, le, lt
 from exactipm.lemmas.prover.scope import SIZE, Note, listed, range_words
 from exactipm.lemmas.prover.sources import Source, Unknown, fresh_name
-from exactipm.lemmas.prover.symbols import Symbol
 from exactipm.lemmas.prover.terms import ANY, NONNEGATIVE, POSITIVE, Signs, sign_of
-from exactipm.lemmas.strategies.numbers import Usual, UsualBound, rationals
-from exactipm.lemmas.strategies.pairs import squared_distances
-from exactipm.lemmas.strategies.recipes import recipe
-from exactipm.lemmas.strategies.scaled import transformation
+from exactipm.lemmas.statement.paths import PathEnd, refuse
+from exactipm.lemmas.statement.symbols import Symbol
 from exactipm.problems.arrays import exact_number
 from exactipm.rationals import Rational
 

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 from exactipm.clock import LONGEST_TIMER
 from exactipm.errors import InputError
 from exactipm.executors import open_executor
-from exactipm.lemmas.batch import check
-from exactipm.lemmas.definition import Definition
 from exactipm.lemmas.prover.effort import Verdict
 from exactipm.lemmas.report import Outcome, Report
+from exactipm.lemmas.search.batch import check
+from exactipm.lemmas.statement.definition import Definition
 from exactipm.user_files import describe
 
 Value = TypeVar("Value")

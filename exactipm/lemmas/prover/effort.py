@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from time import monotonic
 
-from exactipm.lemmas.counterexample import Counterexample
+from exactipm.lemmas.statement.counterexample import Counterexample
 
 
 class OutOfTimeError(Exception):

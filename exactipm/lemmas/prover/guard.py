@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from exactipm.lemmas.floats import float_constants, is_finite_float
+from exactipm.lemmas.numbers.floats import float_constants, is_finite_float
 
 _INQUISITIVE = frozenset(
     "isinstance issubclass type id hasattr getattr callable dir vars eval exec".split()  # noqa: SIM905

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Protocol
 from gmpy2 import mpq
 
 from exactipm.lemmas.prover import terms
-from exactipm.lemmas.prover.paths import Path, PathEnd
-from exactipm.lemmas.prover.symbols import Symbol, as_formula
 from exactipm.lemmas.prover.terms import Signs, sign_of
+from exactipm.lemmas.statement.paths import Path, PathEnd
+from exactipm.lemmas.statement.symbols import Symbol, as_formula
 from exactipm.rationals import Rational
 
 

@@ -8,14 +8,14 @@ from typing import Any
 from gmpy2 import mpq
 from hypothesis.errors import UnsatisfiedAssumption
 
-from exactipm.lemmas.counterexample import Counterexample, instance_words
-from exactipm.lemmas.definition import Definition
-from exactipm.lemmas.instances import for_users
+from exactipm.lemmas.domains.recipes import seeded_draw
 from exactipm.lemmas.prover.domains import Domain
-from exactipm.lemmas.prover.paths import Flaw, PathEnd
 from exactipm.lemmas.prover.sources import Numbers, Unknown
-from exactipm.lemmas.prover.tracing import Trace
-from exactipm.lemmas.strategies.recipes import seeded_draw
+from exactipm.lemmas.statement.counterexample import Counterexample, instance_words
+from exactipm.lemmas.statement.definition import Definition
+from exactipm.lemmas.statement.instances import for_users
+from exactipm.lemmas.statement.paths import Flaw, PathEnd
+from exactipm.lemmas.statement.tracing import Trace
 from exactipm.rationals import Rational, simplest_between
 from exactipm.user_files import describe
 

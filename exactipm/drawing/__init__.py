@@ -1,0 +1,1 @@
+"""What every picture is drawn on. It knows nothing of what is shown."""

@@ -1,0 +1,1 @@
+"""What a lemma ranges over: one class for each domain."""

@@ -1,0 +1,1 @@
+"""The numbers that a statement computes with, and the functions and claims that it states."""

@@ -1,0 +1,1 @@
+"""Counterexamples and best constants. An optimiser proposes in balls; exact numbers decide."""

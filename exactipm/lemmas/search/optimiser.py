@@ -1,0 +1,139 @@
+"""The optimiser as the exact search sees it: a source of instances that are worth deciding."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from exactipm.lemmas.domains.entries import LARGEST_SIZE
+from exactipm.lemmas.domains.recipes import as_in_a_test
+from exactipm.lemmas.numbers.enclosures import precision
+from exactipm.lemmas.search.descent import Rated
+from exactipm.lemmas.search.merit import Merit
+from exactipm.lemmas.search.multistart import MultiStart, resized
+from exactipm.lemmas.search.objective import BITS, EXACT_WORK, Objective, Trial, rationals_in
+from exactipm.lemmas.search.observation import Goal
+from exactipm.lemmas.search.shortening import Shortener, all_rounded
+from exactipm.lemmas.statement.definition import Definition
+
+Inputs = Mapping[str, Any]
+
+_DEEPENING_WORK, _SHORTENING_WORK = 150_000, 800_000
+_POLISHING_WORK, _READABLE = 500_000, 60  # characters
+_RESIZING_WORK = 120_000
+_EARLY = 2_500_000  # a failure found after more work is only shortened, so that it is reported soon
+_WILD, _TAME = 6, 2  # values of a parameter, which is about the logarithm of a magnitude
+_FALSE_ALARMS, _FALSE_TIES = 8, 2  # before the search is given up, and before ties are distrusted
+_TIGHTEST_SHOWN, _LOOSER, _TIGHT_ENOUGH = 3, 0.01, 1e-9  # shortening may add this much slack
+_SHOWN_DIGITS = (3, 8, 20)
+_LARGEST_SHOWN = 8  # size; larger instances are slow to decide, and the optimiser has seen them
+
+
+@contextmanager
+def ball_arithmetic() -> Iterator[None]:
+    with precision(BITS), as_in_a_test(), np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="scipy")  # of steps that it clips to the bounds
+        yield
+
+
+def _unwieldy(trial: Trial) -> bool:
+    return sum(len(str(value)) for value in rationals_in(trial.inputs)) > _READABLE
+
+
+class Optimiser:
+    def __init__(self, lemma: Definition, seed: str, only_size: int | None = None) -> None:
+        self.objective = Objective(lemma, Random(seed))
+        self.multistart = MultiStart(self.objective, only_size)
+
+    def refute(self, work: int, confirms: Callable[[Inputs], bool]) -> bool:
+        """Offer short instances that seem to fail, until one is confirmed. If that one is unwieldy
+        and came early, rated a little further for a better one."""
+        objective, alarms, refuted = self.objective, 0, False
+        with ball_arithmetic():
+            for suspect in self.multistart.suspects(work):
+                plain = self._smaller(self._tamed(suspect)) if objective.work < _EARLY else suspect
+                short = self.shortened(self._deepened(plain))
+                objective.work += EXACT_WORK
+                if confirms(short.inputs) or (not refuted and confirms(suspect.inputs)):
+                    if not _unwieldy(short):
+                        return True
+                    if not refuted:
+                        self.multistart.stop_at(min(objective.work + _POLISHING_WORK, work // 2))
+                    refuted = True
+                elif (alarms := alarms + 1) == _FALSE_ALARMS:
+                    break
+                self.multistart.trusts_ties = alarms < _FALSE_TIES
+        return refuted
+
+    def _tamed(self, trial: Trial) -> Trial:
+        """A failure at moderate magnitudes, if there is one like this. Rounding one number at a
+        time cannot undo a scaling that several share."""
+        assert trial.observed.violated
+        values = trial.point.values
+        wild = [at for at, slot in trial.slots.items() if slot.step and abs(values[at]) > _WILD]
+        if len(wild) < 2:
+            return trial
+        point = trial.point.moved({at: _TAME if values[at] > 0 else -_TAME for at in wild})
+        return self.multistart.failure_near(point, trial.observed.violated) or trial
+
+    def _smaller(self, trial: Trial) -> Trial:
+        """By bisection on the size, with a short descent at each."""
+        too_small = 0
+        while 1 < trial.size - too_small <= LARGEST_SIZE and trial.observed.violated:
+            size = (trial.size + too_small) // 2
+            if not (changes := resized(trial, size)):
+                break
+            point = trial.point.moved(changes)
+            found = self.multistart.failure_near(
+                point, trial.observed.violated, work=_RESIZING_WORK
+            )
+            if found and found.size < trial.size:
+                trial = found
+            else:
+                too_small = size
+        return trial
+
+    def _deepened(self, trial: Trial) -> Trial:
+        """A failure by a wide margin survives a coarse rounding."""
+        assert trial.observed.violated
+        merit = Merit(trial.observed.violated)
+        value = merit.value(self.objective, trial)
+        if value is None or value < -0.01:
+            return trial
+        deeper = self.multistart.descend(trial, merit, lambda _: False, _DEEPENING_WORK)
+        return deeper if self.multistart.fails(deeper) else trial
+
+    def shortened(self, trial: Trial) -> Trial:
+        return Shortener(self.objective, trial, self.multistart.fails).run(_SHORTENING_WORK)
+
+    def tightest(self, work: int) -> Iterator[Inputs]:
+        """A few of the tightest points, each shortened with this much work."""
+        ratings = sorted(self.multistart.tightest.items(), key=lambda item: item[1].value)
+        small = [
+            (goal, rated) for (goal, _), rated in ratings if rated.trial.size <= _LARGEST_SHOWN
+        ]
+        for goal, rated in small[:_TIGHTEST_SHOWN]:
+            with ball_arithmetic():
+                keeps = partial(self._is_as_tight, goal, rated)
+                short = Shortener(self.objective, rated.trial, keeps).run(work)
+            yield short.inputs
+
+    def _is_as_tight(self, goal: Goal, rated: Rated, trial: Trial) -> bool:
+        if not trial.observed.admits(goal):
+            return False
+        value = Merit(goal).value(self.objective, trial)  # None at a tie
+        return value is None or bool(value < rated.value * (1 + _LOOSER) + _TIGHT_ENOUGH)
+
+    def admitted(self) -> Iterator[Inputs]:
+        """Instances within the hypotheses, for when random draws seldom are."""
+        for trial in sorted(self.multistart.admitted, key=lambda trial: trial.size):
+            for digits in _SHOWN_DIGITS:
+                with ball_arithmetic():
+                    short = self.objective.trial(all_rounded(trial, digits))
+                if short and short.observed.met:
+                    yield short.inputs
+                    break

@@ -1,0 +1,150 @@
+"""The best value of a lemma's constant, and the exact instance that forces it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from math import log10
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactipm.errors import InputError, NoVerdictError
+from exactipm.lemmas.domains.recipes import own_draws_only
+from exactipm.lemmas.search.batch import optimiser_work, require_budget
+from exactipm.lemmas.search.continuation import Bracket, Continuation
+from exactipm.lemmas.search.examination import confirmed, search
+from exactipm.lemmas.search.optimiser import Optimiser, ball_arithmetic
+from exactipm.lemmas.statement.counterexample import Counterexample
+from exactipm.lemmas.statement.definition import Definition
+from exactipm.problems.arrays import exact_number
+from exactipm.rationals import Rational, decimal_text, magnitude, simplest_near, to_fraction
+
+_DIGITS = (9, 6, 3)  # of the value; the later ones serve where exact numbers refuse the first
+_ROW_SHARE = 4  # a row of the table gets one part in so many of a search's work
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sharpest:
+    """With `constant` at `value`, the lemma fails exactly on `counterexample`. That it holds
+    beyond is not proved. `by_size` has the same for each size asked for, or None where the lemma
+    was not refuted."""
+
+    constant: str
+    value: Fraction
+    counterexample: Counterexample
+    by_size: Mapping[int, "Sharpest | None"] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "constant": self.constant,
+            "value": str(self.value),
+            "counterexample": self.counterexample.as_json(),
+            "by_size": {str(n): row and row.as_json() for n, row in self.by_size.items()},
+        }
+
+    def lines(self) -> list[str]:
+        """A headline, the counterexample, and the table."""
+        head = f"{self.counterexample.lemma}: refuted as far as {self._words()}"
+        rows = (
+            f"  n = {n}: {row._words() if row else 'not refuted'}"
+            for n, row in self.by_size.items()
+        )
+        return [head, f"  counterexample: {self.counterexample}", *rows]
+
+    def _words(self) -> str:
+        decimal = decimal_text(self.value)
+        return f"{self.constant} = {decimal if Fraction(decimal) == self.value else self.value}"
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def sharpest(
+    lemma: Definition,
+    constant: str,
+    false: Any,
+    true: Any,
+    sizes: Iterable[int],
+    examples: int,
+    seed: int,
+) -> Sharpest:
+    """See `Lemma.sharpest`."""
+    require_budget(examples, seed)
+    bracket = Bracket(exact_number(false, "false"), exact_number(true, "true"))
+    if bracket.false == bracket.true:
+        raise InputError(f"false and true must differ, but both are {bracket.true}")
+    if constant not in (known := vars(lemma)["_defaults"]):
+        has = f"it has {', '.join(known)}" if known else "a constant is a parameter with a default"
+        raise InputError(f"{lemma.id} has no constant {constant!r}; {has}")
+    wanted = list(sizes) if isinstance(sizes, Iterable) else None
+    if wanted is None or not all(type(n) is int and n > 0 for n in wanted):
+        raise InputError(f"sizes must be whole numbers from 1 up, as in range(1, 6), not {sizes!r}")
+    work, task = optimiser_work(examples, lemma.effort), _Task(lemma, constant, bracket, str(seed))
+    with own_draws_only():
+        rows = {n: task.optimised(work // _ROW_SHARE, n) for n in wanted}
+        found = [task.optimised(work) or task.drawn(examples), *rows.values()]
+    if not any(found):
+        raise NoVerdictError(f"{lemma.id} was not refuted even at {constant} = {bracket.false}")
+    best = min(filter(None, found), key=lambda row: abs(row.value - bracket.true))
+    return replace(best, by_size=rows)
+
+
+@dataclass(frozen=True)
+class _Task:
+    lemma: Definition
+    constant: str
+    bracket: Bracket
+    seed: str
+
+    def optimised(self, work: int, size: int | None = None) -> Sharpest | None:
+        optimiser = Optimiser(self.lemma, self.seed, size)
+        objective = optimiser.objective
+        with ball_arithmetic():
+            failure = Continuation(objective, self.constant, self.bracket, size).furthest(work)
+            for value in self._short_values(failure.value) if failure else ():
+                assert failure
+                objective.constants[self.constant] = value
+                trial = objective.trial(failure.trial.point)
+                if trial and optimiser.multistart.fails(trial):
+                    for instance in (optimiser.shortened(trial), trial):
+                        if found := self._decided(value, instance.inputs):
+                            return found
+        return None
+
+    def drawn(self, examples: int) -> Sharpest | None:
+        """For a statement that only random draws refute."""
+        findings = search(self._with(self.bracket.false), examples, self.seed, work=0)
+        if findings.error:
+            raise InputError(f"{self.lemma.id}: {findings.error}")
+        if findings.counterexample is None:
+            return None
+        instance = findings.counterexample.instance
+        edge = self.bracket.edge(self.bracket.false, lambda c: bool(self._decided(c, instance)))
+        return next(
+            filter(None, (self._decided(c, instance) for c in self._short_values(edge))), None
+        )
+
+    def _short_values(self, edge: Rational) -> Iterator[Rational]:
+        """A simple value at the edge itself; then decimals that leave the instance some room."""
+        step = self.bracket.step(edge)
+        low, high = sorted(self.bracket)
+        simple = simplest_near(edge, 2 * abs(step))
+        if simple.denominator < 1000 and low <= simple <= high:
+            yield simple
+        decade = round(magnitude(step) * log10(2)) + 10
+        for digits in _DIGITS:
+            unit = mpq(10) ** (decade - digits) * (1 if step > 0 else -1)
+            yield max(low, min(high, (edge / unit - mpq(1, 2)) // 1 * unit))
+        yield self.bracket.false
+
+    def _with(self, value: Rational) -> Definition:
+        return replace(
+            self.lemma,
+            statement=f"{self.lemma.statement} Varied with {self.constant} = {value}.".lstrip(),
+            constants={**self.lemma.constants, self.constant: value},
+        )
+
+    def _decided(self, value: Rational, inputs: Mapping[str, Any]) -> Sharpest | None:
+        if found := confirmed(self._with(value), inputs):
+            return Sharpest(constant=self.constant, value=to_fraction(value), counterexample=found)
+        return None

@@ -1,0 +1,1 @@
+"""From the user's function to a formula, and its exact evaluation."""

@@ -1,0 +1,119 @@
+"""What a lemma says, and deciding it on one instance."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+
+from exactipm.errors import InputError
+from exactipm.formats.files import PathLike
+from exactipm.lemmas.arguments import Proof
+from exactipm.lemmas.numbers.exact import guarded
+from exactipm.lemmas.report import Outcome
+from exactipm.lemmas.statement.counterexample import Counterexample, load
+from exactipm.lemmas.statement.evaluation import Evaluation, evaluate
+from exactipm.lemmas.statement.instances import exact_input
+from exactipm.rationals import clip
+
+Strategy = st.SearchStrategy[Any]
+
+DEFAULT_TIME_LIMIT = 10.0
+
+_guard_each = np.frompyfunc(guarded, 1, 1)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Definition:
+    """The part of a `Lemma` that the search and the prover work on."""
+
+    id: str
+    source: str
+    statement: str
+    inputs: Strategy
+    body: Callable[..., Any]
+    proof: Proof | None = None
+    counterexample: Counterexample | PathLike | None = None
+    not_checkable: str = ""
+    note: str = ""
+    effort: float = 1
+    dropped: frozenset[str] = frozenset()
+    constants: Mapping[str, Any] = field(default_factory=dict)
+    time_limit: float | None = DEFAULT_TIME_LIMIT
+
+    def __post_init__(self) -> None:
+        if not _is_positive(self.effort):
+            raise InputError(f"{self.id}: effort must be a positive number, not {self.effort!r}")
+        if self.time_limit is not None and not _is_positive(self.time_limit):
+            raise InputError(
+                f"{self.id}: time_limit must be a positive number of seconds, or None, "
+                f"not {self.time_limit!r}"
+            )
+        parameters = inspect.signature(self.body).parameters.values()
+        annotations = {p.name: p.annotation for p in parameters if p.default is p.empty}
+        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        for name in self.constants.keys() - defaults.keys():
+            raise InputError(f"{self.id} has no constant {name!r}")
+        vars(self).update(_annotations=annotations, _defaults=defaults)
+
+    @property
+    def expected(self) -> Outcome:
+        if self.not_checkable:
+            return Outcome.NOT_CHECKABLE
+        if self.counterexample:
+            return Outcome.REFUTED
+        return Outcome.PROVED if self.proof else Outcome.TESTED
+
+    def _select(self, values: Any) -> dict[str, Any]:
+        """The inputs that the statement takes, made exact."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"the inputs must be a dict of named values, not {clip(repr(values))}")
+        names = vars(self)["_annotations"]
+        for name in names.keys() - values.keys():
+            raise InputError(f"{self.id} lacks the input {name!r}; it takes {', '.join(names)}")
+        return {name: exact_input(values[name], name) for name in names}
+
+    def _arguments(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        """The exact inputs, with an `int` where the statement asks for one."""
+        values = self._select(inputs)
+        for name, annotation in vars(self)["_annotations"].items():
+            if annotation in (int, "int"):
+                if getattr(values[name], "denominator", 0) != 1:
+                    raise InputError(f"{name} must be an integer, not {clip(repr(inputs[name]))}")
+                values[name] = int(values[name])
+        return values
+
+    def _call(self, arguments: Mapping[str, Any]) -> Any:
+        """Run the body on these inputs and on its constants, with every rational guarded."""
+        fractions = {
+            name: exact_input(value, name)
+            for name, value in vars(self)["_defaults"].items()
+            if hasattr(value, "denominator") and not isinstance(value, int)
+        }
+        return self.body(
+            **{
+                name: _guard_each(value) if isinstance(value, np.ndarray) else guarded(value)
+                for name, value in {**fractions, **self.constants, **arguments}.items()
+            }
+        )
+
+    def evaluate(self, /, **inputs: Any) -> Evaluation:
+        """Decide the statement on one instance."""
+        values = self._arguments(inputs)
+        for name in inputs.keys() - values.keys():
+            raise InputError(f"{self.id} has no input {name!r}; it takes {', '.join(values)}")
+        return evaluate(lambda: self._call(values), self.dropped, self.time_limit)
+
+    def replay(self, counterexample: Counterexample | PathLike) -> Evaluation:
+        """Decide the statement on a counterexample, or on the one in a file."""
+        return self.evaluate(**load(counterexample).instance)
+
+    def _refutation(self, result: Evaluation, instance: Mapping[str, Any]) -> Counterexample:
+        about = {"lemma": self.id, "source": self.source, "statement": self.statement}
+        return Counterexample(**about, part=result.part, detail=result.detail, instance=instance)
+
+
+def _is_positive(value: Any) -> bool:
+    return isinstance(value, int | float) and value > 0
