@@ -9,9 +9,9 @@ from .api.batch import solve_many as solve_many
 from .api.solving import linprog as linprog
 from .api.solving import solve as solve
 from .api.solving import solve_qp as solve_qp
-from .api.solving import verify as verify
 from .api.symbolic import maximize as maximize
 from .api.symbolic import minimize as minimize
+from .api.verifying import verify as verify
 from .certificates.claims import Place as Place
 from .certificates.claims import Status as Status
 from .display.latex import to_latex as to_latex

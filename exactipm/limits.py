@@ -14,6 +14,7 @@ class Limits:
     nesting: int = 32  # depth of JSON
     dimension: int = 1_000_000  # rows or columns that a sparse JSON matrix may declare
     unlisted: int = 10_000  # how far those may outnumber the items that the model lists
+    work: int = 40_000_000  # of checking a proof, counted in visits to its terms
 
 
 DEFAULT_LIMITS = Limits()

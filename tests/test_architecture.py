@@ -22,6 +22,7 @@ LAYERS = [
     "algebraic",
     "problems",
     "certificates",
+    "logic",
     "formats",
     "drawing",
     "modelling",

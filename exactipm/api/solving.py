@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from exactipm.certificates.claims import Certificate, Status
+from exactipm.certificates.claims import Status
 from exactipm.clock import Clock
 from exactipm.errors import InputError
 from exactipm.modelling.sources import Source, solvable_or_algebraic
@@ -143,18 +143,3 @@ def solve_qp(
 
         Q = repaired_matrix(Q, reading, clock)
     return solve_model(qp_of_matrix(Q, q, G, h, A, b, lb, ub, reading), clock)
-
-
-def verify(certificate: Any, problem: Source | None = None) -> Result:
-    """Check a certificate: a result's, a file's path or its parsed JSON. With `problem`, also check
-    that it is about that model. Raises `CertificateError`, naming the failed condition."""
-    from exactipm.certificates.identity import check_same_problem
-    from exactipm.formats import read_certificate
-
-    if isinstance(certificate, Result):
-        certificate = certificate.certificate
-    if not isinstance(certificate, Certificate):
-        certificate = read_certificate(certificate)
-    if problem is not None:
-        check_same_problem(certificate.problem, solvable_or_algebraic(problem))
-    return Result(certificate)

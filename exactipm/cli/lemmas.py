@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from exactipm.api.proofs import CheckedProof
 from exactipm.cli.executors import add_executor_options
 from exactipm.cli.output import print_json, say
 from exactipm.cli.progress import watched_clock
@@ -18,6 +19,7 @@ from exactipm.lemmas import Counterexample, Lemma, Report, catalogue, check
 from exactipm.lemmas.loading import lemmas_of_file, select
 from exactipm.lemmas.prover import DEFAULT_PROOF_SECONDS
 from exactipm.lemmas.search.batch import DEFAULT_EXAMPLES
+from exactipm.lemmas.statement.formula import SHOWN_SIZE
 from exactipm.rationals import clip
 
 _DEFAULT = "default: %(default)s"
@@ -39,8 +41,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     listing = actions.add_parser("list", help="show the statements and their expected outcomes")
     checking = actions.add_parser("check", help="search, replay and prove them", epilog=_EPILOG)
     proving = actions.add_parser("prove", help="prove them by machine", epilog=_EPILOG)
+    showing = actions.add_parser("formula", help="show what they are read as")
     sharpening = actions.add_parser("sharpest", help="find a constant's best value", epilog=_EPILOG)
-    for action in (listing, checking, proving, sharpening):
+    for action in (listing, checking, proving, showing, sharpening):
         action.add_argument(
             "keys",
             nargs="*",
@@ -53,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add("--seed", type=int, default=0, metavar="N", help=_DEFAULT)
     for action in (checking, proving, sharpening):
         action.add_argument(
-            "--save", metavar="FOLDER", help="write each counterexample there, as ID.json"
+            "--save", metavar="FOLDER", help="write counterexamples and proofs there, as ID.json"
         )
     checking.add_argument(
         "--no-replay", action="store_true", help="search instead of replaying counterexamples"
@@ -68,6 +71,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"for each lemma; {_DEFAULT}",
     )
     add("--max-size", type=int, metavar="N", help="prove ranges of sizes up to this one")
+    add = showing.add_argument
+    add("--max-size", type=int, default=SHOWN_SIZE, metavar="N", help=_DEFAULT)
+    add("--latex", action="store_true", help="print mathematics")
     add = sharpening.add_argument
     add("--constant", required=True, metavar="NAME", help="a parameter that has a default")
     add("--false", required=True, metavar="NUMBER", help="a value at which the lemma fails")
@@ -82,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
         if getattr(args, "save", None) is not None:
             _make_folder(args.save)
         actions = {"list": _list, "check": _check, "prove": _prove, "sharpest": _sharpest}
-        return actions[args.action](lemmas, args)
+        return actions.get(args.action, _formulas)(lemmas, args)
 
 
 def _list(lemmas: list[Lemma], args: argparse.Namespace) -> int:
@@ -90,8 +96,28 @@ def _list(lemmas: list[Lemma], args: argparse.Namespace) -> int:
         print_json([_listed(lemma) for lemma in lemmas])
         return 0
     for lemma in lemmas:
-        say(f"{lemma.id}: {lemma.expected}" + (f" ({lemma.source})" if lemma.source else ""))
+        argued = lemma.expected == "proved" and lemma.proof
+        expected = (
+            f"proved by an author's argument, claimed for {argued.scope}"
+            if argued
+            else lemma.expected
+        )
+        say(f"{lemma.id}: {expected}" + (f" ({lemma.source})" if lemma.source else ""))
         say(*(f"  {text}" for text in (lemma.statement, lemma.note or lemma.not_checkable) if text))
+    return 0
+
+
+def _formulas(lemmas: list[Lemma], args: argparse.Namespace) -> int:
+    from exactipm.display.latex import to_latex
+
+    with redirect_stdout(sys.stderr):
+        formulas = {lemma.id: lemma.formula(max_size=args.max_size) for lemma in lemmas}
+    texts = {id: (to_latex if args.latex else str)(formula) for id, formula in formulas.items()}
+    if args.json:
+        print_json(texts)
+        return 0
+    for id, text in texts.items():
+        say(f"{'% ' * args.latex}{id}:", *text.splitlines())
     return 0
 
 
@@ -162,7 +188,7 @@ def _showing(count: int, args: argparse.Namespace) -> Iterator[Callable[[Report]
         def show(report: Report) -> None:
             nonlocal done
             done += 1
-            _save(report.counterexample, args)
+            _save(report.counterexample or report.certificate, args)
             if args.json or not out.isatty():
                 clock.report(f"{done} of {count} lemmas")
             if not args.json:
@@ -172,9 +198,9 @@ def _showing(count: int, args: argparse.Namespace) -> Iterator[Callable[[Report]
         yield show
 
 
-def _save(counterexample: Counterexample | None, args: argparse.Namespace) -> None:
-    if counterexample and args.save is not None:
-        counterexample.write(Path(args.save, quote(counterexample.lemma, safe="") + ".json"))
+def _save(evidence: Counterexample | CheckedProof | None, args: argparse.Namespace) -> None:
+    if evidence and args.save is not None:
+        evidence.write(Path(args.save, quote(evidence.lemma, safe="") + ".json"))
 
 
 def _sum_up(reports: list[Report], args: argparse.Namespace) -> int:
@@ -182,10 +208,18 @@ def _sum_up(reports: list[Report], args: argparse.Namespace) -> int:
     if args.json:
         print_json([report.as_json() for report in reports])
     else:
-        counts = ", ".join(f"{n} {name}" for name, n in Counter(r.outcome for r in reports).items())
+        counts = ", ".join(f"{n} {name}" for name, n in Counter(map(_kind, reports)).items())
         verdict = f"not as expected: {', '.join(surprises)}" if surprises else "all as expected"
         say(f"{counts}; {verdict}")
     return 1 if surprises else 0
+
+
+def _kind(report: Report) -> str:
+    if report.outcome != "proved":
+        return report.outcome
+    if report.proved_by == "argument":
+        return "proved by an author's argument"
+    return "with a checked proof" if report.certificate else "proved on Z3's word"
 
 
 def _make_folder(name: str) -> None:

@@ -16,10 +16,10 @@ from exactipm.errors import CertificateError, InputError, ModelWarning, NoVerdic
 
 _COMMANDS = {
     "solve": "find the exact answer to a model, and verify it",
-    "verify": "check a certificate, and that it is about a given model",
+    "verify": "check a model's certificate, or a lemma's proof",
     "run": "run one published method, as printed",
     "analyze": "describe the optimal face, or the conflict in an infeasible LP",
-    "lemmas": "list or check the catalogue of lemmas",
+    "lemmas": "search and prove lemmas: your own, or the catalogue's",
 }
 _EPILOG = """\
 examples:

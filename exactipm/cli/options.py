@@ -3,12 +3,13 @@
 import argparse
 import dataclasses
 import re
+from typing import TYPE_CHECKING
 
-from exactipm.formats.files import PathLike
-from exactipm.formats.infinity import STAND_INS
-from exactipm.formats.models import FORMATS, read
+from exactipm.formats.files import FORMATS, PathLike
 from exactipm.limits import DEFAULT_LIMITS, Limits
-from exactipm.problems import Model
+
+if TYPE_CHECKING:
+    from exactipm.problems import Model
 
 _LIMITS = dataclasses.asdict(DEFAULT_LIMITS)
 
@@ -46,7 +47,10 @@ def chosen_limits(args: argparse.Namespace) -> Limits:
     return Limits(**dict(args.limit))
 
 
-def read_model(path: PathLike, args: argparse.Namespace) -> Model:
+def read_model(path: PathLike, args: argparse.Namespace) -> "Model":
+    from exactipm.formats.infinity import STAND_INS
+    from exactipm.formats.models import read
+
     infinity = STAND_INS if args.infinity is None else args.infinity
     if str(infinity).lower() in ("off", "none"):
         infinity = None

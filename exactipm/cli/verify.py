@@ -2,30 +2,37 @@
 
 import argparse
 
-from exactipm.api.solving import verify
+from exactipm.api.verifying import verify
 from exactipm.cli.options import add_model_options, chosen_limits, read_model
 from exactipm.cli.output import print_json, say
-from exactipm.cli.results import result_json, verdict_lines
-from exactipm.formats import read_certificate
 
 _EXAMPLES = """\
 examples:
   exactipm verify diet.json                     the claim is true of the problem inside
   exactipm verify diet.json examples/diet.lp    and that problem is this model
+  exactipm verify proofs/stored/illes-6.8.json  the theorem that is printed is true
 """
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="a file that solve wrote")
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="from solve or lemmas prove")
     parser.add_argument("model", metavar="MODEL", nargs="?", help="the model it should be about")
     add_model_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    certificate = read_certificate(args.certificate, limits=chosen_limits(args))
     compared = args.model is not None
-    result = verify(certificate, read_model(args.model, args) if compared else None)
+    model = read_model(args.model, args) if compared else None
+    result = verify(args.certificate, model, limits=chosen_limits(args))
+    if hasattr(result, "lemma"):
+        if args.json:
+            print_json({"status": "proved", "lemma": result.lemma, "theorem": str(result)})
+        else:
+            say("The proof is checked. It establishes this theorem.", *result.lines())
+        return 0
+    from exactipm.cli.results import result_json, verdict_lines
+
     relaxed = compared and args.relax
     if args.json:
         print_json(result_json(result) | {"model": args.model, "relaxed": relaxed})

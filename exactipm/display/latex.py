@@ -1,9 +1,10 @@
-"""A small certificate or counterexample as a paragraph of LaTeX, for a paper."""
+"""A small certificate, a lemma or a counterexample as a paragraph of LaTeX, for a paper."""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, assert_never
+from typing import Any, assert_never
 
 from exactipm.certificates.claims import (
     Certificate,
@@ -24,15 +25,15 @@ from exactipm.problems import LCP, Model
 from exactipm.rationals import ZERO, dot
 from exactipm.solver.result import Result
 
-if TYPE_CHECKING:
-    from exactipm.lemmas.report import Report
-    from exactipm.lemmas.statement.counterexample import Counterexample
-
 _SYMBOLS = {"x": "x", "y": "y", "ray": "d", "direction": "d"}
 
 
-def to_latex(subject: "Result | Certificate | Report | Counterexample") -> str:
-    """LaTeX that needs no package. A certificate is checked first, and all numbers are exact."""
+def to_latex(subject: Any) -> str:
+    """LaTeX that needs no package. All numbers are exact.
+
+    The subject is a result or its certificate, which is checked first; or a lemma, its formula, its
+    report, its proof or a counterexample.
+    """
     if isinstance(subject, Certificate):
         subject = Result(subject)
     parts = _proof(subject) if isinstance(subject, Result) else _lemma(subject)
@@ -114,28 +115,48 @@ def _contradiction(claim: Infeasible) -> str:
 
 def _lemma(subject: Any) -> Iterator[str]:
     # Imported here, so that exporting a result does not load SymPy and Hypothesis.
-    from exactipm.lemmas.report import Report
-    from exactipm.lemmas.statement.counterexample import Counterexample
+    from exactipm.api.proofs import CheckedProof
+    from exactipm.lemmas import Counterexample, Formula, Lemma, Report
 
     if isinstance(subject, Report) and subject.counterexample:
         subject = subject.counterexample
-    if not isinstance(subject, Report | Counterexample):
+    if isinstance(subject, Formula | CheckedProof):
+        yield from _formula(subject)
+        return
+    if not isinstance(subject, Lemma | Report | Counterexample):
         raise InputError(
-            "a result, a certificate, a lemma's report or a counterexample is needed, "
+            "a result, a certificate, a lemma, or its formula, report or counterexample is needed, "
             f"not a {type(subject).__name__}"
         )
     source = f" ({tex.text(subject.source)})" if subject.source else ""
+    name = subject.lemma if isinstance(subject, Counterexample) else subject.id
     yield f"The statement{source}"
-    yield tex.lines([tex.text(subject.statement)])
+    yield tex.lines([tex.text(subject.statement or name)])
+    if isinstance(subject, Lemma):
+        yield "reads as follows."
+        yield from _formula(subject.formula())
+        return
     if isinstance(subject, Report):
         yield f"has the outcome {tex.text(subject.lines()[0].removeprefix(f'{subject.id}: '))}."
         details = {"Covered": subject.coverage, "Trusted": "; ".join(subject.trusted)}
         yield from (f"{head}: {tex.text(words)}." for head, words in details.items() if words)
+        with suppress(InputError):  # it may be no formula
+            if formula := subject.certificate or (subject._lemma and subject._lemma.formula()):
+                yield f"\nThe {'proved theorem' if subject.certificate else 'statement'} reads:"
+                yield from _formula(formula)
         return
     yield "is false. Its hypotheses hold for"
     yield from (_input(name, value) for name, value in subject.instance.items())
     detail = f": it would need {tex.text(subject.detail)}" if subject.detail else ""
     yield f"but the conclusion {tex.text(subject.part)} fails{detail}."
+
+
+def _formula(subject: Any) -> Iterator[str]:
+    from exactipm.display.latex_formulas import formula_latex
+
+    yield from formula_latex(subject._cases)
+    if not getattr(subject, "every_size", True):
+        yield "The domain goes on to larger sizes."
 
 
 def _input(name: str, value: Any) -> str:

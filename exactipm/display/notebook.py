@@ -185,6 +185,13 @@ def _report(report: "Report") -> Iterator[str]:
     yield facts((label, value) for label, value in pairs if value)
 
 
+@_shows("Formula")
+@_shows("CheckedProof")
+def _theorem(subject: Any) -> Iterator[str]:
+    title = "formula" if type(subject).__name__ == "Formula" else "theorem, with a checked proof"
+    yield listing(title, [""], [[line] for line in subject.lines()])
+
+
 @_shows("Counterexample")
 def _counterexample(example: "Counterexample") -> Iterator[str]:
     head = [("counterexample to", example.lemma), ("source", example.source)]

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import Draft, LineError, quoted
+from exactipm.formats.draft import Draft
+from exactipm.formats.faults import LineError, quoted
 from exactipm.formats.numerals import LONGEST_TOKEN
 
 _COMMENT = re.compile(r'^[ \t]*[*\\] exactipm: (row|column) (\S+) is (".*")[ \t]*$', re.M)

@@ -22,13 +22,11 @@ from exactipm.certificates.claims import (
 )
 from exactipm.errors import CertificateError, InputError
 from exactipm.formats.certificate_writer import FIELD_VERSION, FORMAT
-from exactipm.formats.draft import quoted
-from exactipm.formats.files import PathLike, naming, read_text
+from exactipm.formats.faults import quoted
+from exactipm.formats.files import PathLike, naming
 from exactipm.formats.json_model import model_from_json
-from exactipm.formats.json_text import parse_json
-from exactipm.formats.json_values import (
+from exactipm.formats.json_shapes import (
     VERSION,
-    Values,
     as_list,
     as_object,
     as_text,
@@ -36,6 +34,8 @@ from exactipm.formats.json_values import (
     with_keys,
     wrong,
 )
+from exactipm.formats.json_text import read_document
+from exactipm.formats.json_values import Values
 from exactipm.limits import DEFAULT_LIMITS, Limits
 from exactipm.problems import LCP, Matrix, Model, Problem
 from exactipm.problems.floats import StandIn
@@ -56,11 +56,7 @@ def read_certificate(
     if not isinstance(source, str | os.PathLike):
         return _certificate(source, limits)
     with naming(source):
-        text = read_text(source, limits)
-        if not (start := text.lstrip()[:20]).startswith(("{", "[")):
-            found = f"starts with {start!r}" if start else "is empty"
-            raise InputError(f"this is not a certificate, which is a JSON object: the file {found}")
-        return _certificate(parse_json(text, limits), limits)
+        return _certificate(read_document(source, "a certificate", limits), limits)
 
 
 def _certificate(document: Any, limits: Limits) -> Certificate:

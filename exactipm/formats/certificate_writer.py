@@ -21,8 +21,8 @@ from exactipm.certificates.claims import (
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike, write_text
 from exactipm.formats.json_model import model_to_json
+from exactipm.formats.json_shapes import VERSION
 from exactipm.formats.json_text import json_text
-from exactipm.formats.json_values import VERSION
 from exactipm.problems import Matrix
 from exactipm.problems.validation import is_algebraic
 from exactipm.quotients import Unreduced

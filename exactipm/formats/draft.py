@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from exactipm.errors import InputError
+from exactipm.formats.faults import quoted
 from exactipm.formats.infinity import DISPUTED, STAND_INS, is_infinity_word, is_stand_in
 from exactipm.formats.number_table import Numbers
 from exactipm.limits import Limits
 from exactipm.problems import Matrix, Problem
-from exactipm.rationals import ZERO, Rational, clip
+from exactipm.rationals import ZERO, Rational
 
 MINIMIZE = ("MIN", "MINIMIZE", "MINIMISE")
 MAXIMIZE = ("MAX", "MAXIMIZE", "MAXIMISE")
@@ -20,18 +21,6 @@ class ReadOptions:
     relax: bool
     infinity: Rational | Literal["stand-ins"] | None
     limits: Limits
-
-
-class LineError(InputError):
-    """A fault on one line of a file."""
-
-    def __init__(self, line: int, cause: str) -> None:
-        super().__init__(f"line {line}: {cause}")
-        self.line = line
-
-
-def quoted(text: str) -> str:
-    return repr(clip(text))
 
 
 class Draft:

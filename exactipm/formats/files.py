@@ -9,13 +9,15 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from exactipm.errors import InputError
 from exactipm.limits import DEFAULT_LIMITS, Limits
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+Format: TypeAlias = Literal["mps", "free-mps", "fixed-mps", "lp", "json"]
+FORMATS: tuple[Format, ...] = get_args(Format)
 COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's

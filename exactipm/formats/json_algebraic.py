@@ -8,9 +8,10 @@ from exactipm.algebraic.notation import TEXT
 from exactipm.algebraic.parsing import parse_formula
 from exactipm.certificates.algebraic import check_field
 from exactipm.errors import InputError
-from exactipm.formats.draft import quoted
+from exactipm.formats.faults import quoted
 from exactipm.formats.json_model import model_from_json
-from exactipm.formats.json_values import Values, as_object, with_keys
+from exactipm.formats.json_shapes import as_object, with_keys
+from exactipm.formats.json_values import Values
 from exactipm.limits import Limits
 from exactipm.problems import Problem
 from exactipm.problems.floats import FloatReading, StandIn

@@ -7,9 +7,8 @@ from typing import Any, Literal
 from exactipm.errors import InputError
 from exactipm.formats.draft import MAXIMIZE, MINIMIZE
 from exactipm.formats.infinity import INFINITY_WORDS
-from exactipm.formats.json_values import (
+from exactipm.formats.json_shapes import (
     VERSION,
-    Values,
     as_list,
     as_object,
     as_text,
@@ -17,6 +16,7 @@ from exactipm.formats.json_values import (
     with_keys,
     wrong,
 )
+from exactipm.formats.json_values import Values
 from exactipm.formats.number_table import Numbers
 from exactipm.limits import Limits
 from exactipm.problems import (

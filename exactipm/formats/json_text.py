@@ -6,7 +6,8 @@ from collections import Counter
 from typing import Any
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import LineError, quoted
+from exactipm.formats.faults import LineError, quoted
+from exactipm.formats.files import PathLike, read_text
 from exactipm.limits import DEFAULT_LIMITS, Limits
 
 _NEXT_BRACKET = re.compile(r'(?:[^\[\]{}"]++|"(?:[^"\\]++|\\.)*+"?)*+(?:([\[{])|([\]}])|\Z)', re.S)
@@ -42,6 +43,14 @@ def parse_json(text: str, limits: Limits = DEFAULT_LIMITS) -> Any:
         raise LineError(error.lineno, cause) from None
     except RecursionError:
         raise InputError("the JSON's nesting is deeper than Python can follow") from None
+
+
+def read_document(path: PathLike, kind: str, limits: Limits = DEFAULT_LIMITS) -> Any:
+    text = read_text(path, limits)
+    if not (start := text.lstrip()[:20]).startswith(("{", "[")):
+        found = f"starts with {start!r}" if start else "is empty"
+        raise InputError(f"this is not {kind}, which is a JSON object: the file {found}")
+    return parse_json(text, limits)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

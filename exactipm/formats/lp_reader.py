@@ -6,7 +6,8 @@ from typing import NoReturn
 
 from exactipm.errors import InputError
 from exactipm.formats.aliases import LP_FREE_ROW
-from exactipm.formats.draft import Draft, LineError, ReadOptions, quoted
+from exactipm.formats.draft import Draft, ReadOptions
+from exactipm.formats.faults import LineError, quoted
 from exactipm.formats.infinity import INFINITY_WORDS
 from exactipm.formats.lp_tokens import END, Section, is_name, is_number, sections
 from exactipm.formats.remarks import apply_lp_remarks

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from exactipm.formats.draft import Draft, LineError, quoted
+from exactipm.formats.draft import Draft
+from exactipm.formats.faults import LineError, quoted
 
 _KEYWORDS = {
     "min": r"min(?:imi[sz]e|imum)?",

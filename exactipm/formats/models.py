@@ -5,11 +5,20 @@ import re
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Final, Literal, TypeAlias, get_args
+from typing import Final
 
 from exactipm.errors import InputError, ModelWarning
-from exactipm.formats.draft import Draft, LineError, ReadOptions, quoted
-from exactipm.formats.files import COMPRESSORS, PathLike, naming, read_text, write_text
+from exactipm.formats.draft import Draft, ReadOptions
+from exactipm.formats.faults import LineError, quoted
+from exactipm.formats.files import (
+    COMPRESSORS,
+    FORMATS,
+    Format,
+    PathLike,
+    naming,
+    read_text,
+    write_text,
+)
 from exactipm.formats.infinity import STAND_INS
 from exactipm.formats.json_model import model_from_json, model_to_json
 from exactipm.formats.json_text import json_text, parse_json
@@ -17,9 +26,6 @@ from exactipm.limits import DEFAULT_LIMITS, Limits
 from exactipm.problems import Model, Problem
 from exactipm.problems.arrays import IrrationalError, exact_bound
 from exactipm.problems.validation import is_algebraic
-
-Format: TypeAlias = Literal["mps", "free-mps", "fixed-mps", "lp", "json"]
-FORMATS: tuple[Format, ...] = get_args(Format)
 
 _SUFFIXES: dict[str, Format] = {".mps": "mps", ".qps": "mps", ".lp": "lp", ".json": "json"}
 _FIRST_WORDS = re.compile(r"(?:\s++|\\\*[^\\]*+(?<=\*)\\|[*\\][^\n]*+)*+([^\n]{0,50})")

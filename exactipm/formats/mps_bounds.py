@@ -1,7 +1,7 @@
 """Reads the BOUNDS section of MPS, and supplies the bounds that it leaves unsaid."""
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import quoted
+from exactipm.formats.faults import quoted
 from exactipm.formats.mps_draft import MpsDraft, Records
 from exactipm.rationals import ONE, ZERO, Rational
 

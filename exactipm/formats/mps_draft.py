@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import Draft, ReadOptions, quoted
+from exactipm.formats.draft import Draft, ReadOptions
+from exactipm.formats.faults import quoted
 from exactipm.formats.mps_records import Section, fixed_fields
 from exactipm.rationals import Rational
 

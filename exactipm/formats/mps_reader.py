@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from exactipm.errors import InputError
 from exactipm.formats.aliases import free_rows
-from exactipm.formats.draft import MAXIMIZE, MINIMIZE, Draft, LineError, ReadOptions, quoted
+from exactipm.formats.draft import MAXIMIZE, MINIMIZE, Draft, ReadOptions
+from exactipm.formats.faults import LineError, quoted
 from exactipm.formats.infinity import is_infinity_word
 from exactipm.formats.mps_bounds import BoundsReader
 from exactipm.formats.mps_draft import MpsDraft, Records

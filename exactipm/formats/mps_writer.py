@@ -6,7 +6,7 @@ from functools import cache
 
 from exactipm.errors import InputError
 from exactipm.formats.aliases import Aliases, free_row_comment, title
-from exactipm.formats.draft import quoted
+from exactipm.formats.faults import quoted
 from exactipm.formats.numerals import LONGEST_TOKEN, bound_numeral, numeral
 from exactipm.problems import Problem
 from exactipm.rationals import Rational

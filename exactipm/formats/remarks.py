@@ -3,7 +3,8 @@
 import re
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import Draft, LineError
+from exactipm.formats.draft import Draft
+from exactipm.formats.faults import LineError
 
 _PULP_SENSE = re.compile(r"^\*[ \t]*SENSE[ \t]*:[ \t]*(min|max)(?:imi[sz]e)?[ \t]*$", re.I | re.M)
 _MAXIMUM_IN_PROSE = re.compile(r"^\*(?! exactipm: | Problem: ).*\bmaximi[sz]", re.I | re.M)

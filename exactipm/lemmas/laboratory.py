@@ -1,7 +1,6 @@
 """Stating a lemma."""
 
 import inspect
-import pickle
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields, replace
@@ -9,17 +8,23 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from exactipm.errors import InputError
+from exactipm.api.proofs import CheckedProof
+from exactipm.api.verifying import verify
+from exactipm.errors import CertificateError, InputError
 from exactipm.formats.files import PathLike
 from exactipm.lemmas.arguments import Proof
+from exactipm.lemmas.domains.base import Strategy
 from exactipm.lemmas.prover import DEFAULT_PROOF_SECONDS, prove
 from exactipm.lemmas.report import Report
 from exactipm.lemmas.search.batch import DEFAULT_EXAMPLES, check
 from exactipm.lemmas.search.sharpness import Sharpest, sharpest
-from exactipm.lemmas.shipping import pack
+from exactipm.lemmas.shipping import pack, unpack
 from exactipm.lemmas.statement.counterexample import Counterexample
-from exactipm.lemmas.statement.definition import DEFAULT_TIME_LIMIT, Definition, Strategy
+from exactipm.lemmas.statement.definition import DEFAULT_TIME_LIMIT, Definition
+from exactipm.lemmas.statement.evaluation import Evaluation
+from exactipm.lemmas.statement.formula import SHOWN_SIZE, Formula, formula_of, require_same_theorem
 from exactipm.lemmas.statement.instances import exact_input
+from exactipm.lemmas.statement.membership import replayed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -48,6 +53,24 @@ class Lemma(Definition):
         """Prove the statement by machine over the domain of its strategies, refute it, or say why
         neither was done. A range of sizes is proved up to `max_size`."""
         return prove(self, time_limit=time_limit, max_size=max_size)
+
+    def formula(self, *, max_size: int = SHOWN_SIZE) -> Formula:
+        """What the function is read as, domain and hypotheses included, with a case for each size
+        up to `max_size`. `InputError` says why, if it is no formula."""
+        return formula_of(self, max_size)
+
+    def verify(self, proof: Any) -> CheckedProof:
+        """Check a stored proof, and that its theorem is this statement's formula for the sizes
+        that it names. Raises `CertificateError` if either fails."""
+        if not isinstance(checked := verify(proof), CheckedProof):
+            raise CertificateError("same statement", "this certificate is about a model")
+        require_same_theorem(self, checked)
+        return checked
+
+    def replay(self, counterexample: Counterexample | PathLike) -> Evaluation:
+        """Decide the statement on a counterexample, or on the one in a file. One outside the
+        domain is "unmet"."""
+        return replayed(self, counterexample)
 
     def sharpest(
         self,
@@ -110,7 +133,7 @@ def _as_test() -> None:
 
 
 def _restore(members: bytes) -> Lemma:
-    return Lemma(**pickle.loads(members))
+    return Lemma(**unpack(members))
 
 
 def _strategy(inputs: Strategy | Mapping[str, Strategy]) -> Strategy:

@@ -1,10 +1,11 @@
 """What checking a lemma found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal
 
+from exactipm.api.proofs import CheckedProof
 from exactipm.lemmas.statement.counterexample import Counterexample, instance_words
 from exactipm.lemmas.statement.instances import to_json
 from exactipm.rich_display import RichDisplay
@@ -53,6 +54,8 @@ class Report(RichDisplay):
     coverage: str = ""  # the sizes and magnitudes that the search visited
     reason: str = ""  # why it is not checkable, inconclusive or an error
     note: str = ""
+    certificate: CheckedProof | None = None  # only if the checker accepted a whole proof
+    _lemma: Any = field(default=None, compare=False)  # for its formula
 
     @property
     def ok(self) -> bool:
@@ -60,16 +63,19 @@ class Report(RichDisplay):
 
     @property
     def verdict(self) -> str:
-        """The outcome in words, which tell a machine's proof from an author's argument."""
+        """The outcome in words. For a proof they say what it covers, and of which kind it is."""
         if self.outcome != Outcome.PROVED:
             return str(self.outcome)
         if self.proved_by == "machine":
-            return f"proved by machine for {self.scope}"
+            kind = "a checked proof" if self.certificate else "Z3's word, with no certificate"
+            return f"proved by machine for {self.scope} ({kind})"
         claimed = f"; the author claims it for {self.scope}" if self.scope else ""
         return f"proved by an author's argument (its steps were checked{claimed})"
 
     def as_json(self) -> dict[str, Any]:
         document = {**vars(self), "trusted": list(self.trusted), "ok": self.ok}
+        document |= {"verdict": self.verdict, "certificate": self.certificate is not None}
+        del document["_lemma"]
         if self.tightest:
             inputs = {name: to_json(value) for name, value in self.tightest.instance.items()}
             document["tightest"] = {**vars(self.tightest), "instance": inputs}

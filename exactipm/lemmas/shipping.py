@@ -2,13 +2,18 @@
 
 import io
 import marshal
+import os
+import pickle
 import sys
 import threading
 from pkgutil import resolve_name
-from types import BuiltinFunctionType, CodeType
+from types import BuiltinFunctionType, CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
+
+from exactipm.lemmas.reading import origins, sources
+from exactipm.lemmas.reading.reader import read_ahead
 
 
 def _lock() -> Any:
@@ -24,9 +29,13 @@ _RENEWED = {type(make()): make for make in (_lock, _reentrant_lock, threading.lo
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    functions: list[FunctionType]
+
     def reducer_override(self, value: Any) -> Any:
         if type(value) in _RENEWED:
             return _RENEWED[type(value)], ()
+        if isinstance(value, FunctionType):
+            self.functions.append(value)
         if isinstance(value, CodeType):  # cloudpickle drops the file, where floats are looked up
             return marshal.loads, (marshal.dumps(value),)
         if (
@@ -42,7 +51,24 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def pack(value: Any) -> bytes:
-    """Bytes for `pickle.loads`."""
-    stream = io.BytesIO()
-    _Pickler(stream).dump(value)
+    """With what was typed, of which a worker has neither the text nor the other variables."""
+    pickler = _Pickler(stream := io.BytesIO())
+    pickler.functions = []
+    pickler.dump(value)
+    files = {f.__code__.co_filename for f in pickler.functions.copy() if read_ahead(f)}
+    found = {
+        key: (None, list(filter(origins.differs, entry[1])))
+        for key, entry in origins.found.items()
+        if key[0] in files
+    }
+    pickler.dump((os.getpid(), {file: sources.source_text(file) for file in files}, found))
     return stream.getvalue()
+
+
+def unpack(data: bytes) -> Any:
+    unpickler = pickle.Unpickler(io.BytesIO(data))
+    value, (sender, texts, found) = unpickler.load(), unpickler.load()
+    if sender != os.getpid():
+        sources.shipped.update(texts)
+        origins.found.update(found)
+    return value

@@ -8,8 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from exactipm.formats.files import COMPRESSORS, PathLike, naming, read_text, write_text
-from exactipm.formats.json_text import json_text, parse_json
-from exactipm.formats.json_values import (
+from exactipm.formats.json_shapes import (
     as_list,
     as_object,
     as_text,
@@ -17,6 +16,7 @@ from exactipm.formats.json_values import (
     with_keys,
     wrong,
 )
+from exactipm.formats.json_text import json_text, parse_json
 from exactipm.formats.tables import csv_text
 from exactipm.rationals import decimal_text
 from exactipm.rich_display import RichDisplay

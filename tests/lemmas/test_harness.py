@@ -1,17 +1,18 @@
 import os
 import pickle
 import random
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 from multiprocessing import get_context
 
+import flint
 import hypothesis
 import pytest
 import sympy
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture.providers import HypothesisProvider
 
 from exactipm.errors import InputError
 from exactipm.executors import open_executor
@@ -249,7 +250,7 @@ def test_a_dying_worker_loses_one_lemma_only():
 def test_no_global_state_changes():
     def state():
         default = hypothesis.settings.default
-        return random.getstate(), repr(default), dict(vars(HypothesisProvider))
+        return random.getstate(), repr(default), flint.ctx.prec, sys.gettrace()
 
     before = state()
     means.variant(factor=3).check()

@@ -28,10 +28,11 @@ from exactipm.lemmas import (
     suppose,
 )
 from exactipm.lemmas import strategies as some
-from exactipm.lemmas.domains.combinators import build
-from exactipm.lemmas.domains.parameters import Coordinates, Parameters, Rejected, Style
-from exactipm.lemmas.domains.recipes import seeded_draw
+from exactipm.lemmas.domains.base import Rejected
+from exactipm.lemmas.domains.parameters import Coordinates, Parameters, Style
 from exactipm.lemmas.search.optimiser import ball_arithmetic
+from exactipm.lemmas.search.sampling import Dice
+from exactipm.lemmas.statement.instances import is_in_its_domain
 
 HAIR = F(1, 10**6)
 T = some.positive_rationals()
@@ -216,17 +217,23 @@ def test_what_is_built_lies_in_the_domain(name):
         )
         parameters = Parameters(Coordinates(style), random, {})
         with suppress(Rejected), ball_arithmetic():
-            value = build(strategy, parameters)
+            instance = parameters.instance(strategy)
             if all(filtered.passed for filtered in parameters.filters):
-                assert is_valid(value), style
+                assert is_valid(instance.value) and is_in_its_domain(instance), style
                 built += 1
     assert built >= 10
 
 
-@pytest.mark.parametrize("name", ["scaled", "p-star"])
+@pytest.mark.parametrize("name", DOMAINS)
 def test_random_draws_lie_in_the_domain(name):
     strategy, is_valid = DOMAINS[name]
-    assert all(is_valid(seeded_draw(strategy, seed)) for seed in range(30))
+    drawn = 0
+    for seed in range(30):
+        with suppress(Rejected):
+            instance = Dice((), Random(seed), seed % 3 / 3).instance(strategy)
+            assert is_valid(instance.value) and is_in_its_domain(instance), seed
+            drawn += 1
+    assert drawn >= 8
 
 
 def test_the_sharpest_constant_by_size():

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from exactipm.api.proofs import CheckedProof
 from exactipm.errors import InputError
 from exactipm.lemmas import (
     Lemma,
@@ -34,8 +35,7 @@ from exactipm.lemmas import (
 )
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.prover import prove
-from exactipm.lemmas.prover.attempt import attempt
-from exactipm.lemmas.prover.effort import Trust
+from exactipm.lemmas.prover.attempt import _ANY_PROOF, _Attempt, attempt
 from exactipm.lemmas.prover.trials import Trials
 
 T, UNIT, ANY = some.positive_rationals(), some.rationals(0, 1), some.rationals()
@@ -47,7 +47,10 @@ ODD = F(1234567, 7654321)  # a point that no sample meets
 
 
 def verdict(body, max_size=None, **inputs):
-    return attempt(lemma(inputs or {"t": T})(body), 60, max_size)
+    found = attempt(lemma(inputs or {"t": T})(body), 60, max_size)
+    if found.scope:
+        CheckedProof(found.document)
+    return found
 
 
 def given(hypothesis, conclusion):
@@ -66,8 +69,9 @@ def angle(t):
 @pytest.fixture
 def unaided(monkeypatch):
     """No instance is tried, so nothing but the prover's own logic stands before a false proof."""
-    monkeypatch.setattr(Trials, "_decide", lambda self, inputs: True)
-    monkeypatch.setattr("exactipm.lemmas.prover.attempt._LEVELS", 1)
+    monkeypatch.setattr(Trials, "_decide", lambda self, instance: "undecided")
+    monkeypatch.setattr(_Attempt, "_doubt_about_hypotheses", lambda self, trace: "")
+    monkeypatch.setattr("exactipm.lemmas.prover.attempt._ANY_PROOF", _ANY_PROOF[:2])
 
 
 TRUE = {

@@ -1,5 +1,4 @@
-"""On random statements the prover and the search never contradict; and the back ends' parts agree
-with plain evaluation."""
+"""On random statements the prover and the search never contradict."""
 
 import random
 from collections import Counter
@@ -7,15 +6,11 @@ from contextlib import suppress
 from fractions import Fraction as F
 
 import pytest
-from flint import fmpq_mpoly_ctx
 
+from exactipm.api.proofs import CheckedProof
 from exactipm.lemmas import exp, le, lemma, log, lt, pi, sqrt, tan
 from exactipm.lemmas import strategies as some
-from exactipm.lemmas.prover.algebra import smt, sturm
-from exactipm.lemmas.prover.algebra.certificate import Certificate, Summand, refutes
-from exactipm.lemmas.prover.algebra.facts import Fact
-from exactipm.lemmas.prover.attempt import attempt
-from exactipm.lemmas.prover.terms import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
+from exactipm.lemmas.prover.attempt import _ANY_PROOF, attempt
 from exactipm.lemmas.prover.trials import Trials
 
 DOMAINS = [
@@ -77,12 +72,13 @@ def statement(seed):
 
 def contest(seeds, monkeypatch, examples=15):
     """The prover tries no instance of its own here, so it cannot lean on them."""
-    monkeypatch.setattr(Trials, "_decide", lambda self, inputs: True)
-    monkeypatch.setattr("exactipm.lemmas.prover.attempt._LEVELS", 1)
+    monkeypatch.setattr(Trials, "_decide", lambda self, instance: "undecided")
+    monkeypatch.setattr("exactipm.lemmas.prover.attempt._ANY_PROOF", _ANY_PROOF[:1])
     outcomes = Counter()
     for seed in seeds:
         claim = statement(seed)
-        proved, searched = bool(attempt(claim, 10).scope), claim.check(examples=examples).outcome
+        document, searched = attempt(claim, 10).document, claim.check(examples=examples).outcome
+        proved = document and CheckedProof(document)
         assert not (proved and searched in ("refuted", "error")), seed
         outcomes["proved" if proved else searched] += 1
     return outcomes
@@ -92,35 +88,3 @@ def contest(seeds, monkeypatch, examples=15):
 def test_the_prover_never_contradicts_the_search(monkeypatch):
     outcomes = contest(range(6, 21), monkeypatch)
     assert outcomes["proved"] >= 3 and outcomes["refuted"] >= 3, outcomes
-
-
-def test_sturm_agrees_with_z3():
-    chance, (x,) = random.Random(0), fmpq_mpoly_ctx.get(("x", 1)).gens()
-    factors = [x, x - 1, 2 * x - 1, x * x - 2, x * x + 1, x**3 - 3 * x + 1, 1 - x]
-    answers = Counter()
-    for _ in range(40):
-        facts = [
-            Fact(
-                chance.choice(factors) * chance.choice(factors),
-                chance.choice([NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO]),
-            )
-            for _ in range(3)
-        ]
-        answers[solvable := sturm.is_solvable(facts, lambda: None)] += 1
-        assert solvable == (smt.ask(facts, 60).status == "sat"), facts
-    assert min(answers[True], answers[False]) >= 5
-
-
-def test_the_checker_rejects_each_kind_of_flaw():
-    x, y = fmpq_mpoly_ctx.get(("x", 2)).gens()
-    one, facts = x**0, [Fact(x - y, ZERO), Fact(-x * y, POSITIVE)]
-    square, denial, multipliers = Summand(1, x, ()), Summand(1, one, (1,)), [(-x, 0)]
-    certificate = Certificate([square, denial], multipliers)
-    assert refutes(certificate, facts)
-    assert not refutes(Certificate([square, denial], []), facts)
-    assert not refutes(Certificate([], []), facts)
-    assert not refutes(certificate, [facts[0], Fact(-x * y, NONNEGATIVE)])
-    assert not refutes(certificate, [facts[0], Fact(-x * y, NONZERO)])
-    assert not refutes(certificate, [Fact(x - y, NONNEGATIVE), facts[1]])
-    cancelling = [Summand(1, one, ()), Summand(-1, one, ())]
-    assert not refutes(Certificate(cancelling, []), facts)

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from exactipm.errors import InputError
 from exactipm.lemmas import UndecidedError, eq, exp, iff, le, log, lt, norm, solve_linear, sqrt
 from exactipm.lemmas.numbers.arrays import positive_definite, semidefinite, vector
-from exactipm.lemmas.numbers.functions import deferred, sign
+from exactipm.lemmas.numbers.exact import sign
+from exactipm.lemmas.numbers.functions import deferred
 from exactipm.lemmas.numbers.radicals import Tower
 
 TIES = {

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from exactipm.certificates.claims import Infeasible, Optimal, Partition, Place, Unbounded
 from exactipm.errors import InputError
+from exactipm.lemmas import squared_proximity
 from exactipm.lemmas import strategies as some
-from exactipm.lemmas.domains.pairs import squared_proximity
 from exactipm.solver.result import Result
 
 few = settings(max_examples=50)
@@ -80,7 +80,7 @@ def test_primal_dual_points(balanced, data):
     A, x, s = p["A"], p["x"], p["s"]
     assert sympy.Matrix(A.tolist()).rank() == len(A)
     assert (A @ x == p["b"]).all() and (A.T @ p["y"] + s == p["c"]).all()
-    assert min(*x, *s) > 0 and squared_proximity(x * s / p["mu"]) <= Fraction(1, 2)
+    assert min(*x, *s) > 0 and squared_proximity(x, s, p["mu"]) <= Fraction(1, 2)
     assert not balanced or x @ s == len(x) * p["mu"]
 
 
@@ -128,7 +128,7 @@ EDGES = {
     ),
     "delta = 1": (
         some.primal_dual_points(delta_squared=st.just(1)),
-        lambda p: squared_proximity(p["x"] * p["s"] / p["mu"]) == 1,
+        lambda p: squared_proximity(p["x"], p["s"], p["mu"]) == 1,
     ),
     "singular": (some.semidefinite_matrices(3), lambda S: sympy.Matrix(S.tolist()).rank() == 1),
     "near an open end": (some.rationals(0, 1, exclude_high=True), lambda t: t > 0.9999),

@@ -1,249 +1,266 @@
-"""Building a value of any strategy from a parameters, by following the strategy's recipe.
+"""Domains that are made of others: Hypothesis's combinators, and `extend`."""
 
-Users' own functions, in `map`, `filter`, `composite` and the like, run as they are and on exact
-values. So what is built lies in the strategy's domain, if it passed the parameters's `filters`.
-"""
-
-import math
-import sys
-from collections import Counter
-from collections.abc import Callable, Hashable
-from decimal import Decimal
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from math import inf
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpq
-from hypothesis.strategies import SearchStrategy
+from hypothesis import strategies as st
 
-from exactipm.lemmas.domains.constructions import CONSTRUCTIONS
-from exactipm.lemmas.domains.entries import LARGEST_SIZE, integer
-from exactipm.lemmas.domains.parameters import Address, Filtered, Interval, Parameters, Rejected
-from exactipm.lemmas.domains.recipes import definition, recipe, seeded_draw
-from exactipm.rationals import Rational, to_fraction
+from exactipm.lemmas.domains.base import (
+    Address,
+    Domain,
+    Draw,
+    Inputs,
+    Rejected,
+    Source,
+    Strategy,
+    Usual,
+    all_hold,
+    call_exactly,
+    domain_of,
+)
+from exactipm.lemmas.domains.parameters import Interval, Parameters
+from exactipm.lemmas.domains.scalars import Integers, as_typed
+from exactipm.rationals import to_fraction
 
-_SEEDS = 2**30
-_OPAQUE_WORK, _STEP_WORK = 100, 2  # in reads of the parameters
-_DECIMAL_PLACES = 24  # where any number of them is allowed; Decimal computes with 28 digits
+_USUAL_EXTRA = 5  # entries, beyond the least, in a random list that has no greatest size
 
 
-def build(strategy: SearchStrategy[Any], parameters: Parameters, at: Address = ()) -> Any:
-    """The value at a parameters's parameters, or `Rejected`."""
-    parameters.charge(_STEP_WORK)
-    name, arguments = recipe(strategy)
-    if name in CONSTRUCTIONS:
-        return CONSTRUCTIONS[name](
-            parameters, at, lambda s, key: build(s, parameters, (*at, key)), **arguments
+def _any_holds(findings: list[bool | None]) -> bool | None:
+    return max(findings, key=(False, None, True).index, default=False)
+
+
+def _entries(value: Any) -> Sequence[Any] | None:
+    return value if isinstance(value, np.ndarray | list | tuple) else None  # type: ignore[return-value]
+
+
+class SampledFrom(Domain, reads="sampled_from booleans"):
+    elements: Sequence[Any]
+
+    @classmethod
+    def of_recipe(cls, arguments: Any) -> Domain:
+        return cls(arguments.get("elements", (False, True)))
+
+    def build(self, source: Source, at: Address) -> Any:
+        return self.elements[source.choice(at, 0, len(self.elements) - 1)]
+
+    def contains(self, value: Any) -> bool:
+        return any(same_value(value, element) for element in self.elements)
+
+    def reaches(self, value: Any) -> bool:
+        return any(as_typed(element) >= value for element in self.elements)
+
+
+def same_value(value: Any, element: Any) -> bool:
+    """Whether the exact value is the element. A dict may lack some of its inputs."""
+    if isinstance(value, Mapping) and isinstance(element, Mapping):
+        return all(name in element and same_value(v, element[name]) for name, v in value.items())
+    if (entries := _entries(value)) is not None and (others := _entries(element)) is not None:
+        return len(entries) == len(others) and all(map(same_value, entries, others))
+    with suppress(ValueError):
+        return bool(as_typed(value) == as_typed(element))
+    return type(value) is type(element) and bool(value == element)
+
+
+class OneOf(Domain, reads="one_of"):
+    args: Sequence[Strategy]
+
+    def build(self, source: Source, at: Address) -> Any:
+        branch = source.choice(at, 0, len(self.args) - 1)
+        return source.draw(self.args[branch], (*at, branch))
+
+    def contains(self, value: Any) -> bool | None:
+        return _any_holds([domain_of(option).contains(value) for option in self.args])
+
+    def reaches(self, value: Any) -> bool | None:
+        return _any_holds([domain_of(option).reaches(value) for option in self.args])
+
+
+class Tuples(Domain, reads="tuples"):
+    args: Sequence[Strategy]
+
+    def build(self, source: Source, at: Address) -> Any:
+        alike = all(strategy is self.args[0] for strategy in self.args)
+        return tuple(
+            source.draw(s, (*at, source.group(k) if alike else k)) for k, s in enumerate(self.args)
         )
-    if name in _COMBINATORS:
-        return (
-            _COMBINATORS[name](parameters, at, **arguments)
-            if _plain(arguments)
-            else _opaque(strategy, parameters, at)
+
+    def contains(self, value: Any) -> bool | None:
+        if (entries := _entries(value)) is None or len(entries) != len(self.args):
+            return False
+        return all_hold(domain_of(part).contains(entry) for part, entry in zip(self.args, entries))
+
+
+class Lists(Domain, reads="lists"):
+    elements: Strategy
+    min_size: int
+    max_size: int | None
+    unique: bool
+
+    def build(self, source: Source, at: Address) -> Any:
+        endless = Usual((self.min_size, self.min_size + _USUAL_EXTRA))
+        n = source.size(at, endless if self.max_size is None else (self.min_size, self.max_size), 0)
+        places = (k if self.unique else source.group(k) for k in range(n))
+        values = [source.draw(self.elements, (*at, place)) for place in places]
+        if self.unique:
+            source.keep(_are_distinct, values)
+        return values
+
+    def contains(self, value: Any) -> bool | None:
+        if (entries := _entries(value)) is None or (self.unique and not _are_distinct(entries)):
+            return False
+        fits = self.min_size <= len(entries) <= (inf if self.max_size is None else self.max_size)
+        return fits and all_hold(map(domain_of(self.elements).contains, entries))
+
+
+def _are_distinct(values: Any) -> bool:
+    return all(bool(np.any(a != b)) for k, a in enumerate(values) for b in values[:k])
+
+
+class Permutations(Domain, reads="permutations"):
+    values: Sequence[Any]
+
+    def build(self, source: Source, at: Address) -> Any:
+        left = list(self.values)
+        return [left.pop(source.choice((*at, k), 0, len(left) - 1)) for k in range(len(left))]
+
+    def contains(self, value: Any) -> bool:
+        def counts(values: Any) -> list[int]:
+            return [len(values), *(sum(same_value(v, x) for v in values) for x in self.values)]
+
+        return _entries(value) is not None and counts(value) == counts(self.values)
+
+
+class Dictionaries(Domain, reads="fixed_dictionaries"):
+    mapping: Mapping[Any, Strategy]
+
+    def build(self, source: Source, at: Address) -> Any:
+        return {name: source.draw(strategy, (*at, name)) for name, strategy in self.mapping.items()}
+
+    def contains(self, value: Any) -> bool | None:
+        parts = self.mapping
+        return isinstance(value, Mapping) and all_hold(
+            name in parts and domain_of(parts[name]).contains(v) for name, v in value.items()
         )
-    if name == "unknown" or name.startswith("st."):
-        return _opaque(strategy, parameters, at)
-    return _composite(parameters, at, definition(strategy))
 
 
-def _plain(arguments: Any) -> bool:
-    """Whether none of the rare options is used, which only Hypothesis knows how to honour."""
-    rare = arguments.get("optional") or arguments.get("unique_by")
-    return not rare and arguments.get("width", 64) == 64
+class Shared(Domain, reads="shared"):
+    base: Strategy
+    key: Any
+
+    def build(self, source: Source, at: Address) -> Any:
+        key = id(self.base) if self.key is None else self.key
+        if key not in source.shared:
+            source.shared[key] = source.ingredient(self.base, ("shared", key))
+        return source.shared[key]
 
 
-def _opaque(strategy: SearchStrategy[Any], parameters: Parameters, at: Address) -> Any:
-    parameters.charge(_OPAQUE_WORK)
-    return seeded_draw(strategy, parameters.choice(at, 0, _SEEDS))
+class Filtered(Domain, reads="filter"):
+    base: Strategy
+    function: Callable[[Any], Any]
+
+    def build(self, source: Source, at: Address) -> Any:
+        source.keep(self.function, value := source.draw(self.base, at))
+        return value
+
+    def contains(self, value: Any) -> bool | None:
+        if inside := domain_of(self.base).contains(value):
+            with suppress(Exception):  # the function may want a tuple, or an input that is left out
+                return bool(call_exactly(self.function, value))
+        return None if inside else inside
 
 
-def _composite(parameters: Parameters, at: Address, function: Callable[..., Any]) -> Any:
-    """Draws at one place in the code are told apart as the entries of a vector are."""
-    counts: Counter[Hashable] = Counter()
+class Mapped(Domain, reads="map"):
+    base: Strategy
+    function: Callable[[Any], Any]
 
-    def draw(strategy: SearchStrategy[Any], label: object = None) -> Any:
-        caller = sys._getframe(1)
-        place = caller.f_code.co_firstlineno, caller.f_lasti
-        counts[place] += 1
-        parameters.charge(_STEP_WORK)
-        return build(strategy, parameters, (*at, place, parameters.group(counts[place] - 1)))
-
-    return function(draw)
+    def build(self, source: Source, at: Address) -> Any:
+        return source.call(self.function, source.ingredient(self.base, at))
 
 
-def _exact(end: Any) -> Rational | None:
-    if end is None or (isinstance(end, float | Decimal) and math.isinf(end)):
-        return None
-    return mpq(Fraction(end))
+class FlatMapped(Domain, reads="flatmap"):
+    base: Strategy
+    function: Callable[[Any], Strategy]
+
+    def build(self, source: Source, at: Address) -> Any:
+        first = source.ingredient(self.base, (*at, 0))
+        return source.ingredient(source.call(self.function, first), (*at, 1))
 
 
-def _fractions(
-    parameters: Parameters, at: Address, min_value: Any, max_value: Any, max_denominator: int | None
-) -> Fraction:
-    grain = 1 / max_denominator**2 if max_denominator else 0
-    interval = Interval(_exact(min_value), _exact(max_value), grain=grain)
-    value = to_fraction(parameters.number(at, interval))
-    if max_denominator:
-        value = value.limit_denominator(max_denominator)
-    _require_inside(value, interval)
-    return value
+class Composite(Domain, reads="composite"):
+    function: Callable[..., Any]
+    args: Sequence[Any]
+    kwargs: Mapping[str, Any]
+
+    def build(self, source: Source, at: Address) -> Any:
+        return source.call(self.function, Draw(source, at).ingredient, *self.args, **self.kwargs)
 
 
-def _require_inside(value: Any, interval: Interval) -> None:
-    if not interval.has(mpq(Fraction(value))):
-        raise Rejected
+class Builds(Domain, reads="builds"):
+    target: Callable[..., Any]
+    args: Sequence[Strategy]
+    kwargs: Mapping[str, Strategy]
+
+    @classmethod
+    def of_recipe(cls, arguments: Any) -> Domain | None:
+        """Hypothesis invents the arguments that are left out."""
+        args, kwargs = arguments["args"], arguments["kwargs"]
+        with suppress(ValueError):  # the target has no signature
+            try:
+                inspect.signature(arguments["target"]).bind(*args, **kwargs)
+            except TypeError:
+                return None
+        return None if ... in (*args, *kwargs.values()) else super().of_recipe(arguments)
+
+    def build(self, source: Source, at: Address) -> Any:
+        values = [source.ingredient(part, (*at, k)) for k, part in enumerate(self.args)]
+        named = {name: source.ingredient(part, (*at, name)) for name, part in self.kwargs.items()}
+        return source.call(self.target, *values, **named)
+
+    def parametrise(self, parameters: Parameters, at: Address) -> Any:
+        """A quotient of integers is one parameter: apart, they seldom meet a good approximation."""
+        match [domain_of(part) for part in self.args]:
+            case [Integers(int() as low, int() as high), Integers(1, int() as most)] if (
+                self.target in (Fraction, mpq) and low <= 1 <= high
+            ):
+                interval = Interval(mpq(low, most if low > 0 else 1), mpq(high), grain=1 / most**2)
+                value = to_fraction(parameters.number(at, interval))
+                allowed = most if not value else min(most, (high if value > 0 else low) // value)
+                near = value.limit_denominator(max(1, allowed))
+                if not low <= near.numerator <= high:
+                    raise Rejected
+                return self.target(near.numerator, near.denominator)
+        return self.build(parameters, at)
 
 
-def _floats(
-    parameters: Parameters,
-    at: Address,
-    min_value: Any,
-    max_value: Any,
-    exclude_min: bool,
-    exclude_max: bool,
-    **_: Any,
-) -> float:
-    ends = _exact(min_value), _exact(max_value)
-    interval = Interval(*ends, exclude_min, exclude_max, sys.float_info.epsilon)
-    value = float(parameters.number(at, interval))
-    _require_inside(value, interval)
-    return value
+class Extended(Domain):
+    """Add named inputs to `base`; a function gets those drawn so far and returns a strategy."""
 
+    def __init__(self, base: Strategy, /, **more: Strategy | Callable[[Inputs], Strategy]) -> None:
+        self.base, self.more = base, more
 
-def _decimals(
-    parameters: Parameters,
-    at: Address,
-    min_value: Any,
-    max_value: Any,
-    places: int | None,
-    **_: Any,
-) -> Decimal:
-    places = _DECIMAL_PLACES if places is None else places
-    interval = Interval(_exact(min_value), _exact(max_value), grain=10.0**-places)
-    value = Decimal(f"{round(parameters.number(at, interval) * 10**places)}e-{places}")
-    _require_inside(value, interval)
-    return value
+    def build(self, source: Source, at: Address) -> Any:
+        inputs = dict(source.ingredient(self.base, (*at, 0)))
+        for name, given in self.more.items():
+            strategy = given if isinstance(given, st.SearchStrategy) else source.call(given, inputs)
+            inputs[name] = source.ingredient(strategy, (*at, name))
+        return inputs
 
-
-def _tuples(parameters: Parameters, at: Address, args: Any) -> tuple[Any, ...]:
-    alike = all(strategy is args[0] for strategy in args)
-    return tuple(
-        build(s, parameters, (*at, parameters.group(k) if alike else k)) for k, s in enumerate(args)
-    )
-
-
-def _lists(
-    parameters: Parameters,
-    at: Address,
-    elements: Any,
-    min_size: int,
-    max_size: int | None,
-    unique: bool,
-    **_: Any,
-) -> list[Any]:
-    length = parameters.size(
-        at, min_size, max(min_size, LARGEST_SIZE) if max_size is None else max_size
-    )
-    values = [
-        build(elements, parameters, (*at, k if unique else parameters.group(k)))
-        for k in range(length)
-    ]
-    if unique and len(set(values)) < length:
-        raise Rejected
-    return values
-
-
-def _one_of(parameters: Parameters, at: Address, args: Any) -> Any:
-    branch = parameters.choice(at, 0, len(args) - 1)
-    return build(args[branch], parameters, (*at, branch))
-
-
-def _sampled(parameters: Parameters, at: Address, elements: Any) -> Any:
-    return elements[parameters.choice(at, 0, len(elements) - 1)]
-
-
-def _permutations(parameters: Parameters, at: Address, values: Any) -> list[Any]:
-    left = list(values)
-    return [left.pop(parameters.choice((*at, k), 0, len(left) - 1)) for k in range(len(left))]
-
-
-def _dictionaries(parameters: Parameters, at: Address, mapping: Any, **_: Any) -> dict[Any, Any]:
-    return {name: build(strategy, parameters, (*at, name)) for name, strategy in mapping.items()}
-
-
-def _whole_ranges(args: Any) -> tuple[int, int, int] | None:
-    """The least and greatest numerator and the greatest denominator, if both ranges reach 1."""
-    recipes = [recipe(strategy) for strategy in args]
-    if [name for name, _ in recipes] != ["st.integers"] * 2:
-        return None
-    low, high, least, most = (
-        r.arguments[end] for r in recipes for end in ("min_value", "max_value")
-    )
-    return (
-        (low, high, most) if None not in (low, high, most) and low <= least == 1 <= high else None
-    )
-
-
-def _quotient(
-    parameters: Parameters, at: Address, low: int, high: int, most: int
-) -> tuple[int, int]:
-    """One parameter for both parts: apart, they would seldom meet a good approximation."""
-    interval = Interval(mpq(low, most if low > 0 else 1), mpq(high), grain=1 / most**2)
-    value = to_fraction(parameters.number(at, interval))
-    allowed = most if not value else min(most, (high if value > 0 else low) // value)
-    near = value.limit_denominator(max(1, allowed))
-    if not low <= near.numerator <= high:
-        raise Rejected
-    return near.numerator, near.denominator
-
-
-def _builds(parameters: Parameters, at: Address, target: Any, args: Any, kwargs: Any) -> Any:
-    if target in (Fraction, mpq) and not kwargs and (ranges := _whole_ranges(args)):
-        return target(*_quotient(parameters, at, *ranges))
-    positional = [build(strategy, parameters, (*at, k)) for k, strategy in enumerate(args)]
-    return target(*positional, **_dictionaries(parameters, at, kwargs))
-
-
-def _filter(parameters: Parameters, at: Address, base: Any, function: Any) -> Any:
-    value = build(base, parameters, at)
-    parameters.filters.append(Filtered(bool(function(value)), function, value))
-    return value
-
-
-def _flatmap(parameters: Parameters, at: Address, base: Any, function: Any) -> Any:
-    return build(function(build(base, parameters, (*at, "first"))), parameters, (*at, "then"))
-
-
-def _extend(parameters: Parameters, at: Address, base: Any, more: Any) -> dict[str, Any]:
-    inputs = dict(build(base, parameters, (*at, 0)))
-    for name, source in more.items():
-        strategy = source if isinstance(source, SearchStrategy) else source(inputs)
-        inputs[name] = build(strategy, parameters, (*at, name))
-    return inputs
-
-
-_COMBINATORS: dict[str, Callable[..., Any]] = {
-    "composite": _composite,
-    "extend": _extend,
-    "filter": _filter,
-    "flatmap": _flatmap,
-    "map": lambda parameters, at, base, function: function(build(base, parameters, at)),
-    "st.booleans": lambda parameters, at: bool(parameters.choice(at, 0, 1)),
-    "st.builds": _builds,
-    "st.decimals": _decimals,
-    "st.fixed_dictionaries": _dictionaries,
-    "st.floats": _floats,
-    "st.fractions": _fractions,
-    "st.integers": lambda parameters, at, min_value, max_value: integer(
-        parameters, at, min_value, max_value
-    ),
-    "st.just": lambda parameters, at, value: value,
-    "st.lists": _lists,
-    "st.none": lambda parameters, at: None,
-    "st.one_of": _one_of,
-    "st.permutations": _permutations,
-    "st.sampled_from": _sampled,
-    "st.shared": lambda parameters, at, base, key: build(
-        base, parameters, ("shared", key or id(base))
-    ),
-    "st.tuples": _tuples,
-}
+    def contains(self, value: Any) -> bool | None:
+        if not isinstance(value, Mapping):
+            return False
+        own = {name: entry for name, entry in value.items() if name not in self.more}
+        findings = [domain_of(self.base).contains(own)]
+        for name in (name for name in self.more if name in value and findings[-1] is not False):
+            try:
+                if not isinstance(given := self.more[name], st.SearchStrategy):
+                    given = call_exactly(given, dict(value))
+                findings.append(domain_of(given).contains(value[name]))
+            except Exception:  # the function may want an input that is left out
+                findings.append(None)
+        return all_hold(findings)

@@ -1,105 +1,190 @@
 """Primal-dual pairs of LPs, with feasible points or interior points near a μ-centre."""
 
-from functools import cache
+from collections import Counter
+from dataclasses import KW_ONLY
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import Any
 
+import gmpy2
+import numpy as np
 from gmpy2 import mpq
-from hypothesis import strategies as st
-from hypothesis.strategies import DrawFn, SearchStrategy
 
 from exactipm.fields.base import Array
-from exactipm.lemmas.domains.matrices import full_rank_matrices, matrices
-from exactipm.lemmas.domains.vectors import (
+from exactipm.lemmas.domains.base import (
     ONE_TO_3,
-    ONE_TO_5,
+    Address,
+    Domain,
+    Draw,
     Inputs,
+    Rejected,
     Size,
-    exact_at_least,
-    integer_vectors,
-    rationals,
-    sizes,
-    vectors,
+    has_shape,
+    meets,
 )
-from exactipm.lemmas.numbers.arrays import vector
-from exactipm.rationals import ONE, ZERO, Rational, Vector, simplest_between
+from exactipm.lemmas.domains.combinators import Permutations
+from exactipm.lemmas.domains.matrices import Matrices
+from exactipm.lemmas.domains.parameters import CHARTS, POSITIVE, Parameters
+from exactipm.lemmas.domains.scaled import SHORTFALL, TRANSFORMATIONS, NearACentre, heading_of
+from exactipm.lemmas.domains.vectors import Vectors, are_integers
+from exactipm.lemmas.numbers.arrays import eye, ones, rank, vector
+from exactipm.lemmas.numbers.claims import eq, le, lt
+from exactipm.rationals import ONE, ZERO, Rational, Vector, magnitude, simplest_between
 
-_UP_TO_ONE = rationals(0, 1)
 _SHORT_RATIOS = [mpq(t) for t in ("1", "2", "1/2", "3", "1/3", "3/2", "2/3", "4", "1/4")]
+_NEWTON_STEPS, _SOLVED = 60, mpq(1, 2**240)
 
 
-def squared_proximity(ratios: Array | Vector) -> Any:
+def _squared_delta(ratios: Array | Vector) -> Any:
     """δ² = ‖1/u - u‖²/4, from u² = xs/μ."""
     return sum(t + 1 / t - 2 for t in ratios) / 4
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _on_the_boundary(n: int, squared: Rational, balanced: bool) -> list[Vector]:
     choices = combinations_with_replacement(_SHORT_RATIOS, min(n, 4))
     padded = (choice + (ONE,) * (n - len(choice)) for choice in choices)
-    return [t for t in padded if squared_proximity(t) == squared and (not balanced or sum(t) == n)]
+    return [t for t in padded if _squared_delta(t) == squared and (not balanced or sum(t) == n)]
 
 
-@st.composite
-def _ratios(draw: DrawFn, n: int, squared: Rational, balanced: bool) -> Array:
-    exact = _on_the_boundary(n, squared, balanced)
-    if len(exact) > 0 and draw(st.booleans()):
-        return vector(draw(st.sampled_from(exact)))
-    z = draw(integer_vectors(n, -4, 4))
-    if balanced:
-        z = z * n - sum(z)
-    z = z / (max(abs(z)) or 1)
-
-    def at(t: Rational) -> Array:
-        return vector(1 + t * v if balanced or v >= 0 else 1 / (1 - t * v) for v in z)
-
-    low, high = ZERO, ONE if balanced else 4 * squared + 2
-    for _ in range(16):
-        middle = (low + high) / 2
-        low, high = (middle, high) if squared_proximity(at(middle)) <= squared else (low, middle)
-    return at(simplest_between(low * (1 - mpq(1, 10 ** draw(st.integers(1, 3)))), low))
+def _balanced_ratios(heading: Array, squared: Rational) -> Array:
+    """e + t·heading with δ² a hair below `squared`, by Newton's method. It starts where the least
+    entry alone reaches that δ², and so descends on a convex function."""
+    if not squared or not any(heading):
+        return ones(len(heading))
+    with gmpy2.context(precision=CHARTS.precision + 2 * abs(magnitude(squared))):
+        counts = [(gmpy2.mpfr(h), count) for h, count in Counter(heading).items()]
+        target = 4 * squared * SHORTFALL
+        t = (gmpy2.sqrt(target * (target + 4)) - target) / -(2 * min(heading))
+        for _ in range(_NEWTON_STEPS):
+            moves = [(t * h, 1 + t * h, count) for h, count in counts]
+            excess = sum(count * u * u / w for u, w, count in moves) - target
+            if excess < target * _SOLVED:
+                return vector(1 + mpq(t) * heading)
+            t -= t * excess / sum(count * u * u * (1 + w) / (w * w) for u, w, count in moves)
+    raise Rejected
 
 
-def squared_distances(given: SearchStrategy[Any] | None) -> SearchStrategy[Any]:
-    return _UP_TO_ONE if given is None else given
-
-
-def primal_dual_inputs(A: Array, x: Array, y: Array, ratios: Array, mu: Rational) -> Inputs:
+def _inputs(A: Array, x: Array, y: Array, ratios: Array, mu: Rational) -> Inputs:
     s = ratios * mu / x
     return {"A": A, "b": A @ x, "c": A.T @ y + s, "x": x, "y": y, "s": s, "mu": mu}
 
 
-@st.composite
-def primal_dual_points(
-    draw: DrawFn,
-    n: Size = ONE_TO_5,
-    *,
-    delta_squared: SearchStrategy[Any] | None = None,
-    balanced: bool = False,
-) -> Inputs:
+class PrimalDualPoints(NearACentre):
     """`A` of full row rank, `b`, `c`, `mu`, and `x`, `y`, `s` with Ax = b, A'y + s = c, x, s > 0.
 
     The square of δ = ‖1/u - u‖/2, u = √(xs/μ), is at or just below a value drawn from
     `delta_squared` (by default from 0 to 1). With `balanced`, x's = nμ.
     """
-    width = draw(sizes(n))
-    height = draw(st.integers(1, max(1, width - 1)))
-    squared = exact_at_least(draw(squared_distances(delta_squared)), "delta_squared", 0)
-    A, y = draw(full_rank_matrices(height, width)), draw(integer_vectors(height, -1, 1))
-    mu = draw(st.sampled_from([ONE, mpq(2), mpq(1, 3), mpq(1, 1000)]))
-    x = draw(vectors(width, sign="positive"))
-    return primal_dual_inputs(A, x, y, draw(_ratios(width, squared, balanced)), mu)
+
+    _: KW_ONLY
+    balanced: bool = False
+
+    def sample(self, draw: Draw) -> Inputs:
+        n = draw.size(self.n)
+        m, squared = draw.integer(1, max(1, n - 1)), self._squared(draw.source, draw.at)
+        echelon = np.triu(draw(Matrices(m, n)), 1) + eye(n)[:m]
+        mixing = np.tril(draw(Matrices(m, m, bound=1)), -1) + eye(m)
+        A, y = (mixing @ echelon)[:, draw(Permutations(range(n)))], draw.integers(m, -1, 1)
+        mu, x = draw.pick(ONE, mpq(2), mpq(1, 3), mpq(1, 1000)), draw(Vectors(n, sign="positive"))
+        return _inputs(A, x, y, self._short_ratios(draw, n, squared), mu)
+
+    def _short_ratios(self, draw: Draw, n: int, squared: Rational) -> Array:
+        if (exact := _on_the_boundary(n, squared, self.balanced)) and draw.integer(0, 1):
+            return vector(draw.pick(*exact))
+        z = draw.integers(n, -4, 4)
+        z = z * n - sum(z) if self.balanced else z
+        z = z / (max(abs(z)) or 1)
+
+        def at(t: Rational) -> Array:
+            return vector(1 + t * v if self.balanced or v >= 0 else 1 / (1 - t * v) for v in z)
+
+        low, high = ZERO, ONE if self.balanced else 4 * squared + 2
+        for _ in range(16):
+            middle = (low + high) / 2
+            low, high = (middle, high) if _squared_delta(at(middle)) <= squared else (low, middle)
+        return at(simplest_between(low * (1 - mpq(1, 10 ** draw.integer(1, 3))), low))
+
+    def parametrise(self, parameters: Parameters, at: Address) -> Inputs:
+        """The parameters of A are those of A diag(x). So a statement about the scaled space does
+        not depend on the parameters of x and μ, and they drop out of the search."""
+        n, group = parameters.size(at, self.n), parameters.group
+        m = parameters.choice((*at, "m"), 1, max(1, n - 1), likely=(1, 1, 2, n // 2))
+        mu = parameters.number((*at, "mu"), POSITIVE)
+        x = parameters.numbers((*at, "x"), parameters.groups(n), POSITIVE)
+        y = parameters.numbers((*at, "y"), [0] * m)
+        ratios = self._smooth_ratios(parameters, (*at, "ratios"), n, self._squared(parameters, at))
+        places = [(i, j) for i in range(m) for j in range(m, n)]
+        keys = [(group(i), group(j), j - m == i) for i, j in places]
+        sample = dict(zip(keys, places, strict=True))
+
+        def entry(key: Any) -> Rational:
+            i, j = sample[key]
+            value = CHARTS.mul(parameters.free((*at, "A", key)), CHARTS.div(x[i], x[j]))
+            return parameters.leaf((*at, "A", key), mpq(value))
+
+        parameters.charge(m * n // 2)
+        return _inputs(
+            np.hstack((eye(m), parameters.each(keys, entry).reshape(m, n - m))), x, y, ratios, mu
+        )
+
+    def _smooth_ratios(
+        self, parameters: Parameters, at: Address, n: int, squared: Rational
+    ) -> Array:
+        keys, heading = parameters.groups(n), heading_of(parameters, at, n, self.balanced)
+        if self.balanced:
+            last, ratios = np.array(keys) == keys[-1], _balanced_ratios(heading, squared)
+            ratios[~last] = parameters.shown(
+                at, np.array(keys)[~last].tolist(), ratios[~last], POSITIVE
+            )
+            ratios[last] = (n - sum(ratios[~last], ZERO)) / int(last.sum())
+            if ratios[-1] <= 0:
+                raise Rejected
+        else:
+            v = TRANSFORMATIONS["classical"].roots_toward(heading, squared)
+            ratios = parameters.shown(at, keys, v * v, POSITIVE)
+        if any(heading):
+            self._require_near(squared, ratios, lambda w: w + 1 / w - 2)
+        return ratios
+
+    def contains(self, value: Any) -> bool | None:
+        return meets(
+            value,
+            lambda x: Vectors(self.n, sign="positive").contains(x),
+            lambda s: Vectors(self.n, sign="positive").contains(s),
+            lambda mu: np.ndim(mu) == 0 and lt(0, mu),
+            lambda A: has_shape(A, ONE_TO_3, self.n) and rank(A) == len(A),
+            lambda A, x: len(A.T) == len(x),
+            lambda A, x, b: eq(A @ x, b),
+            lambda A, y, s, c: eq(A.T @ y + s, c),
+            lambda x, s, mu: not self.balanced or eq(x @ s, len(x) * mu),
+            lambda x, s, mu: (
+                len(x) == len(s) and self._distances.reaches(_squared_delta(x * s / mu))
+            ),
+        )
 
 
-@st.composite
-def symmetric_pairs(
-    draw: DrawFn, m: Size = ONE_TO_3, n: Size = ONE_TO_3, *, optimal: bool = False
-) -> Inputs:
+class SymmetricPairs(Domain):
     """Integer `A`, `b`, `c` with `x`, `y` >= 0, Ax >= b and A'y <= c; if `optimal`, c'x = b'y."""
-    A = draw(matrices(m, n))
-    height, width = A.shape
-    y, z = (draw(integer_vectors(height, 0, 2)) for _ in "yz")
-    x, s = (draw(integer_vectors(width, 0, 2)) for _ in "xs")
-    if optimal:
-        z[y > 0], s[x > 0] = ZERO, ZERO
-    return {"A": A, "b": A @ x - z, "c": A.T @ y + s, "x": x, "y": y}
+
+    m: Size = ONE_TO_3
+    n: Size = ONE_TO_3
+    _: KW_ONLY
+    optimal: bool = False
+
+    def sample(self, draw: Draw) -> Inputs:
+        A = draw(Matrices(self.m, self.n))
+        y, z, x, s = (draw.integers(side, 0, 2) for side in np.repeat(A.shape, 2))
+        if self.optimal:
+            z[y > 0], s[x > 0] = ZERO, ZERO
+        return {"A": A, "b": A @ x - z, "c": A.T @ y + s, "x": x, "y": y}
+
+    def contains(self, value: Any) -> bool | None:
+        return meets(
+            value,
+            lambda A: Matrices(self.m, self.n).contains(A),
+            lambda b, c: are_integers(b) and are_integers(c),
+            lambda A, b, x: le(0, x) & le(b, A @ x),
+            lambda A, c, y: le(0, y) & le(A.T @ y, c),
+            lambda b, c, x, y: not self.optimal or eq(c @ x, b @ y),
+        )

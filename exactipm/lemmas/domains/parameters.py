@@ -5,7 +5,7 @@ address: the extreme cases of large size mostly have few distinct entries, so a 
 reach them.
 """
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from math import log, sqrt
 from random import Random
@@ -13,28 +13,36 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpq
 
+from exactipm.fields.base import Array
+from exactipm.lemmas.domains.base import (
+    Address,
+    Rejected,
+    Size,
+    Source,
+    Usual,
+    domain_of,
+    size_range,
+)
 from exactipm.rationals import ONE, ZERO, Rational
-
-Address: TypeAlias = tuple[Hashable, ...]
 
 CHARTS = gmpy2.context(precision=256)
 FINEST_STEP = 2.0**-80  # a second difference at this step keeps 96 of the charts' bits
 _REACH = 240  # of a parameter: magnitudes from 1e-104 to 1e104
 _REACH_OF_INTEGERS = 88  # 2^127, as far as Hypothesis goes
 _MOST_READS = 20_000
-
-
-class Rejected(Exception):
-    """The parameters give no instance of the strategy."""
+LARGEST_SIZE = 128
+_SHORT_RANGE = 64  # integers of a longer range are treated as real numbers, and rounded
+_INTEGER_UNITS = (2, 30, 10**12)  # the last is so large that integers vary as smoothly as reals
 
 
 class Interval(NamedTuple):
     """An end of None is infinite. The values are `grain` apart, if it is not 0."""
 
-    low: Rational | None = None
-    high: Rational | None = None
+    low: Any = None
+    high: Any = None
     open_low: bool = False
     open_high: bool = False
     grain: float = 0
@@ -123,7 +131,7 @@ class Coordinates(NamedTuple):
 Charted: TypeAlias = dict[Address, tuple[Rational, Interval, Rational, Slot]]
 
 
-class Filtered(NamedTuple):
+class Tested(NamedTuple):
     """A value that was put to a strategy's filter. Unless it passed, there is no instance."""
 
     passed: bool
@@ -131,42 +139,50 @@ class Filtered(NamedTuple):
     value: Any
 
 
-class Parameters:
+class Parameters(Source):
     """Reads a point's parameters, makes up those that it lacks, and records what was read."""
 
     def __init__(self, point: Coordinates, random: Random, charted: Charted) -> None:
+        super().__init__()
         self._charted = charted
         self.style, self.pins, self._random = point.style, point.pins, random
         self._start, self.values = point, dict(point.values)
         self.slots: dict[Address, Slot] = {}
         self.leaves: dict[Address, Rational] = {}  # the numbers that a reader will see
-        self.filters: list[Filtered] = []
+        self.filters: list[Tested] = []
         self.work = 0
 
     @property
     def point(self) -> Coordinates:
         return self._start._replace(values=self.values)
 
-    def charge(self, reads: int) -> None:
-        self.work += reads
+    def draw(self, strategy: Any, at: Address) -> Any:
+        self.charge(2)
+        return domain_of(strategy).parametrise(self, at)
+
+    def keep(self, test: Callable[[Any], Any], value: Any) -> None:
+        """The optimiser must see both sides of a filter."""
+        self.filters.append(Tested(bool(self.call(test, value)), test, value))
+
+    def charge(self, work: int) -> None:
+        self.work += work
         if self.work > _MOST_READS:
             raise Rejected
 
     def group(self, index: int) -> int:
-        """The address of an entry among its fellows."""
         singles, pattern = self.style.singles, self.style.pattern
         if singles is None or index < singles:
             return index
         return singles + pattern[(index - singles) % len(pattern)]
 
-    def choice(self, address: Address, low: int, high: int, *, likely: tuple[int, ...] = ()) -> int:
+    def choice(self, at: Address, low: int, high: int, *, likely: tuple[int, ...] = ()) -> int:
         """An integer of a short range; two times in three, one of those that are `likely`."""
         self.charge(1)
         if low > high:
             raise Rejected
         if low == high:
             return low
-        if (value := self.values.get(address)) is None:
+        if (value := self.values.get(at)) is None:
             random = self._random
             if not self.style.spread:
                 value = 0
@@ -174,49 +190,108 @@ class Parameters:
                 value = random.choice(likely)
             else:
                 value = random.randint(low, high)
-        value = self.values[address] = max(low, min(high, int(value)))
-        self.slots[address] = Slot(low, high)
+        value = self.values[at] = max(low, min(high, int(value)))
+        self.slots[at] = Slot(low, high)
         return value
 
-    def size(self, address: Address, low: int, high: int) -> int:
+    def size(self, at: Address, size: Size, least: int = 1) -> int:
         """The style's size if it is in the range. Every second size of a kind is drawn below it."""
-        if address not in self.values or self.style.only_size:
+        low, high = size_range(size, least)
+        high = max(low, LARGEST_SIZE) if isinstance(size, Usual) else high
+        if at not in self.values or self.style.only_size:
             free = any(s.is_size for s in self.slots.values()) and not self._random.randrange(3)
             wanted = self.style.size
             drawn = free and not self.style.only_size
-            self.values[address] = self._random.randint(0, wanted) if drawn else wanted
-        value = self.choice(address, low, high)
+            self.values[at] = self._random.randint(0, wanted) if drawn else wanted
+        value = self.choice(at, low, high)
         if low < high and not self.style.only_size:
-            self.slots[address] = Slot(low, high, is_size=True)
+            self.slots[at] = Slot(low, high, is_size=True)
         return value
 
-    def free(self, address: Address, interval: Interval = ANY) -> Rational:
+    def free(self, at: Address, interval: Interval = ANY) -> Rational:
         """A number of the interval that the instance does not show as it is."""
         self.charge(3)
         if interval.low is not None and interval.high is not None and interval.low == interval.high:
             return interval.low
-        z, known = self.values.get(address), self._charted.get(address)
+        z, known = self.values.get(at), self._charted.get(at)
         if known is None or known[0] is not z or known[1] != interval:
             endless = interval.low is None or interval.high is None
             reach = _REACH_OF_INTEGERS if interval.grain == 1 and endless else _REACH
             z = self._first_value(interval, reach) if z is None else z
             if type(z) is not mpq or abs(z) > reach:
                 z = mpq(max(-reach, min(reach, z)))
-            self.values[address], value = z, interval.at(z)
+            self.values[at], value = z, interval.at(z)
             known = z, interval, value, Slot(-reach, reach, interval.step(value))
-            self._charted[address] = known
-        self.slots[address] = known[3]
+            self._charted[at] = known
+        self.slots[at] = known[3]
         return known[2]
 
-    def leaf(self, address: Address, value: Rational, interval: Interval = ANY) -> Rational:
+    def leaf(self, at: Address, value: Rational, interval: Interval = ANY) -> Rational:
         """The value, or the pin that overrules it."""
-        if address in self.pins and not interval.has(value := self.pins[address]):
+        if at in self.pins and not interval.has(value := self.pins[at]):
             raise Rejected
-        self.leaves[address] = value
+        self.leaves[at] = value
         return value
 
-    def number(self, address: Address, interval: Interval) -> Rational:
-        return self.leaf(address, self.free(address, interval), interval)
+    def number(self, at: Address, interval: Interval) -> Rational:
+        return self.leaf(at, self.free(at, interval), interval)
+
+    def integer(self, at: Address, low: int | None, high: int | None) -> int:
+        if low is not None and high is not None:
+            if at and at[-1] == "n" and self.style.only_size:
+                return self.size(at, (low, high), low)
+            if high - low <= _SHORT_RANGE:  # it may well be a size
+                return self.choice(at, low, high, likely=(self.style.size,) * 2 + (low, high))
+        least, most = (None if end is None else mpq(end) for end in (low, high))
+        interval = Interval(least, most, grain=1)
+        return int(self.leaf(at, mpq(round(self.free(at, interval))), interval) // 1)
+
+    def groups(self, n: int) -> list[int]:
+        return list(map(self.group, range(n)))
+
+    def cells(self, m: int, n: int) -> list[tuple[int, int, bool]]:
+        """The diagonal stands apart, so that shared entries do not force a low rank."""
+        return [(self.group(i), self.group(j), i == j) for i in range(m) for j in range(n)]
+
+    def each(self, keys: Sequence[Hashable], make: Callable[[Any], Rational]) -> Array:
+        """A vector with one value for each distinct key."""
+        self.charge(len(keys) // 4)
+        values = {key: make(key) for key in dict.fromkeys(keys)}
+        return np.fromiter((values[key] for key in keys), dtype=object, count=len(keys))
+
+    def hidden(self, at: Address, keys: Sequence[Hashable]) -> Array:
+        """Parameters from which the instance's own numbers are worked out."""
+        return self.each(keys, lambda key: self.free((*at, key)))
+
+    def shown(
+        self, at: Address, keys: Sequence[Hashable], values: Array, interval: Interval = ANY
+    ) -> Array:
+        """Numbers that were worked out, as leaves that can be pinned."""
+        by_key = dict(zip(keys, values, strict=True))
+        return self.each(keys, lambda key: self.leaf((*at, key), by_key[key], interval))
+
+    def numbers(self, at: Address, keys: Sequence[Hashable], interval: Interval = ANY) -> Array:
+        """Entries with a common scale, which is a parameter too."""
+        scale = self.free((*at, "scale"), POSITIVE)
+        return self.each(
+            keys,
+            lambda key: self.leaf((*at, key), scale * self.free((*at, key), interval), interval),
+        )
+
+    def integers(self, at: Address, keys: Sequence[Hashable], interval: Interval) -> Array:
+        if interval.low is not None and interval.high is not None:
+            low, high = int(interval.low), int(interval.high)
+            return self.each(keys, lambda key: mpq(self.integer((*at, key), low, high)))
+        unit = _INTEGER_UNITS[self.choice((*at, "unit"), 0, len(_INTEGER_UNITS) - 1)]
+        interval = interval._replace(grain=1 / unit)
+
+        def entry(key: Hashable) -> Rational:
+            value = mpq(-(-unit * self.free((*at, key), interval) // 1))
+            if (value := self.leaf((*at, key), value, interval)).denominator != 1:
+                raise Rejected
+            return value
+
+        return self.each(keys, entry)
 
     def _first_value(self, interval: Interval, reach: int) -> Rational:
         random, spread = self._random, self.style.spread

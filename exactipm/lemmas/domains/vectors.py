@@ -1,164 +1,195 @@
-"""Numbers and vectors. They shrink toward short integers."""
+"""Domains of vectors. Their samples shrink toward short integers."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, Literal, TypeAlias
+from dataclasses import KW_ONLY
+from typing import Any, Literal
 
 from gmpy2 import mpq
-from hypothesis import strategies as st
-from hypothesis.strategies import DrawFn, SearchStrategy
 
 from exactipm.errors import InputError
 from exactipm.fields.base import Array
+from exactipm.lemmas.domains.base import (
+    ONE_TO_4,
+    ONE_TO_5,
+    Address,
+    Domain,
+    Draw,
+    Inputs,
+    Rejected,
+    Size,
+    Strategy,
+    UsualBound,
+    domain_of,
+    has_shape,
+)
+from exactipm.lemmas.domains.parameters import (
+    ANY,
+    CHARTS,
+    NONNEGATIVE,
+    POSITIVE,
+    Interval,
+    Parameters,
+)
+from exactipm.lemmas.domains.scalars import Rationals, as_typed
 from exactipm.lemmas.numbers.arrays import vector
-from exactipm.problems.arrays import exact_number
-from exactipm.rationals import ONE, Rational
+from exactipm.lemmas.numbers.claims import eq
+from exactipm.lemmas.numbers.functions import sqrt
+from exactipm.lemmas.numbers.radicals import rational_root
+from exactipm.rationals import ONE, ZERO
 
-Inputs: TypeAlias = dict[str, Any]
-Size: TypeAlias = int | tuple[int, int]  # one size, or the least and the greatest
-Sign: TypeAlias = Literal["any", "nonnegative", "positive"]
-
-_LEAST = {"any": -1, "nonnegative": 0, "positive": 1}
-_DENOMINATORS = st.sampled_from([1, 1, 2, 3, 4, 10])
+_SIGNS = {"any": ANY, "nonnegative": NONNEGATIVE, "positive": POSITIVE}
+_UP_TO_6 = UsualBound(6)
 
 
-class Usual(tuple[int, int]):
-    """A default range of sizes. Random draws keep to it, but the domain has no greatest size."""
+def integer_range(bound: int, sign: str = "any") -> Interval:
+    """Of the entries of an integer array."""
+    least = {"any": -bound, "nonnegative": 0, "positive": 1}[sign]
+    return _SIGNS[sign] if isinstance(bound, UsualBound) else Interval(mpq(least), mpq(bound))
 
 
-class UsualBound(int):
-    """A default bound on integers. Random draws keep to it, but the domain has no bound."""
+def are_integers(values: Array, interval: Interval = ANY) -> bool:
+    return all(v.denominator == 1 and interval.has(v) for v in values.flat)
 
 
-ONE_TO_3, ONE_TO_4, ONE_TO_5, TWO_TO_5 = map(Usual, [(1, 3), (1, 4), (1, 5), (2, 5)])
-UP_TO_3, UP_TO_4, UP_TO_6 = map(UsualBound, (3, 4, 6))
-
-
-def size_range(size: Size, least: int = 1) -> tuple[int, int]:
-    low, high = (size, size) if isinstance(size, int) else size
-    if not least <= low <= high:
-        raise InputError(f"a size must be at least {least}, or such a range, not {size!r}")
-    return low, high
-
-
-@st.composite
-def sizes(draw: DrawFn, size: Size, least: int = 1) -> int:
-    return draw(st.integers(*size_range(size, least)))
-
-
-@cache
-def integer_vectors(n: int, low: int, high: int) -> SearchStrategy[Array]:
-    return st.tuples(*[st.integers(low, high)] * n).map(vector)
-
-
-def exact_ends(low: Any, high: Any, is_open: bool) -> tuple[Rational, Rational]:
-    low, high = exact_number(low, "low"), exact_number(high, "high")
-    if low > high or (low == high and is_open):
-        raise InputError(f"the interval from {low} to {high} is empty")
-    return low, high
-
-
-def exact_at_least(value: Any, name: str, least: int) -> Rational:
-    number = exact_number(value, name)
-    if number < least:
-        raise InputError(f"{name} must be at least {least}, not {number}")
-    return number
-
-
-@st.composite
-def rationals(
-    draw: DrawFn,
-    low: Any = -10,
-    high: Any = 10,
-    *,
-    exclude_low: bool = False,
-    exclude_high: bool = False,
-) -> Rational:
-    """Rationals of an interval, with its ends, or points very near the ends that are left out."""
-    low, high = exact_ends(low, high, exclude_low or exclude_high)
-    parts = draw(st.sampled_from([2, 4, 10, 20, 60, 1000, 10**6]))
-    first, last = int(exclude_low), parts - exclude_high
-    anchor = int(max(first, min(last, -low / (high - low) * parts))) if low < high else 0
-    step = draw(st.integers(first - anchor, last - anchor)) + anchor
-    if end := draw(st.sampled_from([0, 0, 0, 0, 1, -1])):
-        step = last if end > 0 else first
-    return low + (high - low) * step / parts
-
-
-@st.composite
-def positive_rationals(draw: DrawFn) -> Rational:
-    """Every rational above 0. Most draws lie between 1/1000 and 20."""
-    short = mpq(draw(st.integers(1, 20)), draw(st.sampled_from([1, 1, 2, 3, 10, 100, 1000])))
-    return short * mpq(10) ** draw(st.integers(-6, 6)) if draw(st.integers(0, 3)) == 3 else short
-
-
-@st.composite
-def vectors(
-    draw: DrawFn,
-    n: Size = ONE_TO_5,
-    *,
-    sign: Sign = "any",
-    integer: bool = False,
-    bound: int = UP_TO_6,
-) -> Array:
+class Vectors(Domain):
     """Vectors of rationals, or of integers up to `bound`. Random draws have numerators up to
     `bound`; unless `integer`, some are badly scaled."""
-    if sign not in _LEAST:
-        raise InputError(f"sign must be 'any', 'nonnegative' or 'positive', not {sign!r}")
-    length = n if isinstance(n, int) else draw(sizes(n))
-    values = draw(integer_vectors(length, -bound if sign == "any" else _LEAST[sign], bound))
-    if integer:
-        return values
-    if draw(st.integers(0, 3)) == 3:
-        return vector(
-            v * mpq(10) ** int(k) for v, k in zip(values, draw(integer_vectors(length, -2, 2)))
-        )
-    return vector(values / draw(_DENOMINATORS))
+
+    n: Size = ONE_TO_5
+    _: KW_ONLY
+    sign: Literal["any", "nonnegative", "positive"] = "any"
+    integer: bool = False
+    bound: int = _UP_TO_6
+
+    @property
+    def _entries(self) -> Interval:
+        if self.sign not in _SIGNS:
+            raise InputError(f"sign must be 'any', 'nonnegative' or 'positive', not {self.sign!r}")
+        return integer_range(self.bound, self.sign) if self.integer else _SIGNS[self.sign]
+
+    @property
+    def _least(self) -> int:
+        return 0 if self.n == 0 else 1
+
+    def sample(self, draw: Draw) -> Any:
+        least = -self.bound if self._entries.has(-ONE) else int(self.sign == "positive")
+        values = draw.integers(draw.size(self.n, self._least), least, self.bound)
+        if self.integer:
+            return values
+        if draw.integer(0, 3) == 3:
+            return values * vector(mpq(10) ** int(k) for k in draw.integers(len(values), -2, 2))
+        return values / draw.pick(1, 1, 2, 3, 4, 10)
+
+    def parametrise(self, parameters: Parameters, at: Address) -> Any:
+        keys = parameters.groups(parameters.size(at, self.n, self._least))
+        read = parameters.integers if self.integer else parameters.numbers
+        return read(at, keys, self._entries)
+
+    def describe(self, unknowns: Any, at: Address) -> Any:
+        n = unknowns.size(at, self.n, self._least)
+        return unknowns.number(at, self._entries, self.integer, (n,))
+
+    def contains(self, value: Any) -> bool:
+        inside = has_shape(value, self.n) and all(map(self._entries.has, value))
+        return inside and (not self.integer or are_integers(value))
 
 
-def on_the_sphere(t: Array) -> Array:
+def _on_the_sphere(t: Array) -> Array:
     """The inverse stereographic projection."""
-    square = sum(t * t, mpq(0))
+    square = sum(t * t, ZERO)
     return vector(vector([1 - square, *2 * t]) / (1 + square))
 
 
-@st.composite
-def unit_vectors(draw: DrawFn, n: Size = ONE_TO_4) -> Array:
+class UnitVectors(Domain):
     """Rational vectors of length exactly 1."""
-    length = draw(sizes(n))
-    t = draw(integer_vectors(length - 1, -4, 4)) / draw(st.integers(1, 4))
-    return vector(on_the_sphere(t) * draw(st.sampled_from([1, -1])))
+
+    n: Size = ONE_TO_4
+
+    def sample(self, draw: Draw) -> Any:
+        t = draw.integers(draw.size(self.n) - 1, -4, 4) / draw.integer(1, 4)
+        return _on_the_sphere(t) * draw.pick(1, -1)
+
+    def parametrise(self, parameters: Parameters, at: Address) -> Any:
+        keys = parameters.groups(parameters.size(at, self.n))
+        heading = parameters.hidden(at, keys)
+        pole = mpq(CHARTS.sqrt(heading @ heading)) + abs(heading[0]) or ONE
+        side = -1 if heading[0] < 0 else 1
+        t = parameters.shown(at, keys[1:], heading[1:] * mpq(CHARTS.div(side, pole)))
+        return _on_the_sphere(t) * side
+
+    def describe(self, unknowns: Any, at: Address) -> Any:
+        values = Vectors(self.n).describe(unknowns, at)
+        unknowns.require("unit length", eq(values @ values, 1))
+        return values
+
+    def contains(self, value: Any) -> bool:
+        return has_shape(value, self.n) and bool(value @ value == 1)
 
 
-@st.composite
-def simplex_points(draw: DrawFn, n: Size = ONE_TO_5, *, interior: bool = False) -> Array:
+class SimplexPoints(Domain):
     """Weights that are nonnegative, or positive if `interior`, and sum to 1."""
-    weights = draw(integer_vectors(draw(sizes(n)), int(interior), 5))
-    if not any(weights):
-        weights[-1] = ONE
-    return vector(weights / sum(weights))
+
+    n: Size = ONE_TO_5
+    _: KW_ONLY
+    interior: bool = False
+
+    @property
+    def _weights(self) -> Vectors:
+        return Vectors(self.n, sign="positive" if self.interior else "nonnegative")
+
+    def sample(self, draw: Draw) -> Any:
+        weights = draw.integers(draw.size(self.n), int(self.interior), 5)
+        weights[-1] += not any(weights)
+        return weights / sum(weights)
+
+    def parametrise(self, parameters: Parameters, at: Address) -> Any:
+        keys = parameters.groups(parameters.size(at, self.n))
+        interval = POSITIVE if self.interior else NONNEGATIVE
+        weights = parameters.each(keys, lambda key: parameters.number((*at, key), interval))
+        if not (total := sum(weights)):
+            raise Rejected
+        return weights / total
+
+    def describe(self, unknowns: Any, at: Address) -> Any:
+        weights = self._weights.describe(unknowns, at)
+        unknowns.require("on the simplex", eq(sum(weights), 1))
+        return weights
+
+    def contains(self, value: Any) -> bool:
+        return self._weights.contains(value) and bool(sum(value) == 1)
 
 
-@st.composite
-def orthogonal_pairs(
-    draw: DrawFn, n: Size = ONE_TO_5, *, radius: SearchStrategy[Any] | None = None
-) -> Inputs:
+class OrthogonalPairs(Domain):
     """`u` and `v` with u'v = 0 and ‖u + v‖ = 2 `rho`, where `rho` is drawn from `radius`."""
-    length = draw(sizes(n))
-    rho = exact_number(draw(rationals(0, 4) if radius is None else radius), "the radius")
-    p, q = draw(unit_vectors(length)), draw(unit_vectors(length))
-    return {"u": (p + q) * rho, "v": (p - q) * rho, "rho": rho}
 
+    n: Size = ONE_TO_5
+    _: KW_ONLY
+    radius: Strategy | None = None
 
-@st.composite
-def extend(
-    draw: DrawFn,
-    base: SearchStrategy[Inputs],
-    /,
-    **more: SearchStrategy[Any] | Callable[[Inputs], SearchStrategy[Any]],
-) -> Inputs:
-    """Add named inputs to `base`; a function gets those drawn so far and returns a strategy."""
-    inputs = dict(draw(base))
-    for name, source in more.items():
-        inputs[name] = draw(source if isinstance(source, SearchStrategy) else source(inputs))
-    return inputs
+    @property
+    def _radii(self) -> Domain:
+        return Rationals(0, 4) if self.radius is None else domain_of(self.radius)
+
+    def sample(self, draw: Draw) -> Inputs:
+        n, rho = draw.size(self.n), as_typed(draw.ingredient(self._radii), "the radius")
+        p, q = draw(UnitVectors(n)), draw(UnitVectors(n))
+        return {"u": (p + q) * rho, "v": (p - q) * rho, "rho": rho}
+
+    def describe(self, unknowns: Any, at: Address) -> Inputs:
+        u = unknowns.draw(Vectors(self.n), (*at, "u"))
+        v = unknowns.draw(Vectors(len(u)), (*at, "v"))
+        rho = as_typed(unknowns.draw(self._radii, (*at, "rho")))
+        unknowns.require("u'v = 0", eq(u @ v, 0))
+        unknowns.require("‖u + v‖ = 2 rho", eq((u + v) @ (u + v), 4 * rho**2))
+        return {"u": u, "v": v, "rho": rho}
+
+    def contains(self, value: Any) -> bool | None:
+        if not isinstance(value, dict) or not {"u", "v"} <= value.keys():
+            return None
+        u, v = value["u"], value["v"]
+        if not (has_shape(u, self.n) and has_shape(v, len(u)) and u @ v == 0):
+            return False
+        square = (u + v) @ (u + v) / 4
+        if (rho := value.get("rho", rational_root(square))) is None:  # a real radius will do
+            rho = sqrt(square)
+            return self._radii.interval.has(rho) if isinstance(self._radii, Rationals) else None
+        return bool(rho * rho == square) and self._radii.contains(rho)

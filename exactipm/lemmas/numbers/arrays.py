@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactipm.errors import InputError
-from exactipm.fields.base import Array
+from exactipm.fields.base import Array as Array
 from exactipm.lemmas.numbers.claims import Claim, le, lt
 from exactipm.lemmas.numbers.exact import Number, Real, bounded, exact, guarded
 from exactipm.lemmas.numbers.stand_ins import StandIn, stand_in_among
@@ -22,7 +22,9 @@ from exactipm.rounding import cramer
 
 def vector(values: Iterable[Any]) -> Array:
     """Integers become rationals, so that dividing them stays exact."""
-    return np.fromiter((guarded(mpq(v) if isinstance(v, int) else v) for v in values), dtype=object)
+    return np.fromiter(
+        (guarded(mpq(v) if isinstance(v, int | np.integer) else v) for v in values), dtype=object
+    )
 
 
 def zeros(*shape: int) -> Array:
@@ -131,10 +133,8 @@ def solve_linear(A: Array, b: Array) -> Array:
 
 def _symmetric_part(A: Array, caller: str) -> Array:
     A = _matrix(A, caller)
-    S: Array = (
-        vector(v if isinstance(v, StandIn) else exact(v) for v in (A + A.T).flat) / 2
-    ).reshape(A.shape)
-    return S
+    entries = (v if isinstance(v, StandIn) else exact(v) for v in (A + A.T).flat)
+    return np.reshape(vector(entries) / 2, A.shape)
 
 
 def positive_definite(A: Array) -> Claim:

@@ -10,8 +10,9 @@ import numpy as np
 from exactipm.errors import InputError
 from exactipm.lemmas.numbers.enclosures import relative_gap
 from exactipm.lemmas.numbers.exact import Number, Real, exact, sign
+from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.numbers.stand_ins import Relation, StandIn, StandInClaim
-from exactipm.lemmas.numbers.watch import UndecidedError, made_a_float
+from exactipm.lemmas.numbers.watch import UndecidedError, made_a_float, running
 from exactipm.rationals import abbreviate, clip
 
 _HOLDS = {"<=": operator.le, "<": operator.lt, "=": operator.eq}
@@ -58,7 +59,7 @@ def as_claim(value: Any) -> Claim:
     if np.asarray(value).dtype != bool:
         raise InputError(f"{clip(repr(value))} is neither a comparison nor a truth value")
     if made_a_float():
-        raise InputError(
+        raise InexactError(
             "a float may have decided this truth value: use le, lt or eq, and the sqrt, log and "
             "exp of exactipm.lemmas"
         )
@@ -104,6 +105,8 @@ def _compare(relation: Relation, left: Any, right: Any) -> Any:
         for value in pair:
             if isinstance(value, StandIn):
                 return value.compare(relation, pairs)
+    if (watch := running()) and watch.stand_in is not None:
+        return watch.stand_in.compare(relation, pairs)
     claims = (_compare_two(relation, exact(a), exact(b)) for a, b in pairs)
     return min(claims, key=_standing, default=Claim(True))
 

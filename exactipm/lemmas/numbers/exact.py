@@ -13,19 +13,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from gmpy2 import iroot, mpq, mpz
 
-from exactipm.errors import InputError
 from exactipm.lemmas.numbers.enclosures import (
-    Expression,
+    Computation,
     expression_sign,
     nearby_rational,
     require_finite,
     rough_text,
 )
-from exactipm.lemmas.numbers.floats import admit
+from exactipm.lemmas.numbers.inexact import Inexact, refuse_inexact
 from exactipm.lemmas.numbers.radicals import rational_root
 from exactipm.lemmas.numbers.stand_ins import Elementary, Function, StandIn
 from exactipm.lemmas.numbers.watch import check_time, made_a_float, running
-from exactipm.rationals import ONE, ZERO, Rational, clip
+from exactipm.rationals import ONE, ZERO, Rational
 
 Number: TypeAlias = Any  # a rational or a Real
 
@@ -41,7 +40,7 @@ def is_whole(value: float) -> bool:
 
 
 def exact(value: Any) -> Number:
-    """A gmpy2 rational or a Real. Of floats only whole ones pass, as `np.eye` has them."""
+    """A gmpy2 rational or a Real. Of floats only whole ones pass, and none from a statement."""
     kind = type(value)
     if kind is Ratio:
         return value.plain
@@ -51,13 +50,9 @@ def exact(value: Any) -> Number:
         return mpq(value)
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
-    if isinstance(value, float) and is_whole(value) and not made_a_float():
-        admit(value)
+    if isinstance(value, float) and kind is not Inexact and is_whole(value) and not made_a_float():
         return mpq(int(value))
-    raise InputError(
-        f"{clip(repr(value))} is not exact: write a fraction as Fraction(1, 2), and a root as "
-        "sqrt(x) or power(x, Fraction(1, 3))"
-    )
+    return refuse_inexact(value)
 
 
 def guarded(value: Any) -> Any:
@@ -210,7 +205,7 @@ def _real_comparison(relation: Callable[[Any, Any], bool]) -> Callable[[Any, Any
     return method
 
 
-class Real(_Exact, Expression):
+class Real(_Exact, Computation):
     """An exact real number. Build it with `sqrt`, `log`, `exp`, `tan`, `pi` and the operators."""
 
     __slots__ = ()
@@ -269,9 +264,7 @@ def _on_ratios(operate: Callable[..., Any], swapped: bool = False) -> Callable[[
 def _ratio_comparison(relation: Callable[[Any, Any], bool]) -> Callable[[Any, Any], Any]:
     def method(self: Any, other: Any) -> Any:
         check_time()
-        if isinstance(other, float) and (math.isinf(other) or mpq(str(other)) == other):
-            if math.isfinite(other):
-                admit(other)
+        if type(other) is float and (math.isinf(other) or mpq(str(other)) == other):
             return relation(self.plain, other)  # such as 0.5: the number that was written
         if not isinstance(other, numbers.Number):
             return NotImplemented
@@ -327,7 +320,7 @@ class Ratio(_Exact):
         return self.numerator, self.denominator
 
     def __format__(self, specification: str) -> str:
-        return format(self.plain, specification)
+        return format(float(self.plain) if specification else self.plain, specification)
 
     def __mpq__(self) -> Rational:
         return self.plain

@@ -12,32 +12,13 @@ from exactipm.fields.base import Array
 from exactipm.lemmas.numbers.exact import (
     Number,
     Real,
-    approximate,
     exact,
     exact_power,
     function_value,
     guarded,
-    sign,
 )
 from exactipm.lemmas.numbers.stand_ins import Function, StandIn, stand_in_among
-from exactipm.lemmas.numbers.watch import UndecidedError
 from exactipm.rationals import ZERO
-
-__all__ = [
-    "Number",
-    "Real",
-    "UndecidedError",
-    "approximate",
-    "deferred",
-    "exp",
-    "log",
-    "norm",
-    "pi",
-    "power",
-    "sign",
-    "sqrt",
-    "tan",
-]
 
 pi = Real("pi")
 
@@ -49,12 +30,10 @@ def _each(function: Callable[[Any], Any], values: Any) -> Any:
 
 
 def _applied(function: Function, values: Any) -> Any:
-    return _each(
-        lambda v: (
-            v.apply(function) if isinstance(v, StandIn) else function_value(function, exact(v))
-        ),
-        values,
-    )
+    def one(x: Number) -> Number:
+        return x.apply(function) if isinstance(x, StandIn) else function_value(function, exact(x))
+
+    return _each(one, values)
 
 
 def sqrt(value: Number) -> Number:
@@ -102,13 +81,11 @@ def deferred(value: Number) -> Number:
 
 def norm(values: Array, order: Any = 2) -> Number:
     """The Euclidean norm of the entries; or that of another `order` from 1 up, or `math.inf`."""
-    entries: list[Any] = [
-        v if isinstance(v, StandIn) else guarded(exact(v)) for v in np.ravel(values)
-    ]
+    entries: Any = [v if isinstance(v, StandIn) else guarded(exact(v)) for v in np.ravel(values)]
     zero = guarded(ZERO)
     if isinstance(order, float | str) and order in (math.inf, "inf"):
         sizes, stand_in = [abs(v) for v in entries], stand_in_among(entries)
-        return max(sizes, default=zero) if stand_in is None else stand_in.maximum(sizes)
+        return max(sizes, default=zero) if stand_in is None else stand_in.extremum(max, sizes)
     if isinstance(order, str) or order < 1:
         raise InputError(f"the order of a norm is a number from 1 up or math.inf, not {order!r}")
     if order == 1:

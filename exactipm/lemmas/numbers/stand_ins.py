@@ -1,8 +1,8 @@
-"""How a statement runs unchanged on other numbers: the search's rough ones, the prover's symbols.
+"""How a statement runs unchanged on other numbers: the search's balls, the prover's symbols.
 
 A function of the laboratory that meets a `StandIn` among its arguments hands the work to it.
 Python's operators, `abs` and `**` among them, are the stand-in's own, and their other operand may
-be an exact number or a whole float.
+be an exact number.
 """
 
 from abc import abstractmethod
@@ -56,8 +56,9 @@ class StandIn(Elementary):
     def rank(self, rows: Sequence[Sequence[Any]]) -> Any:
         """The rank of a matrix."""
 
-    def maximum(self, values: Sequence[Any]) -> Any:
-        return max(values)
+    def extremum(self, pick: Any, values: Sequence[Any]) -> Any:
+        """`pick` is max or min."""
+        return pick(values)
 
 
 class StandInClaim:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from time import perf_counter
+from typing import Any
 
 from exactipm.errors import NoVerdictError
 
@@ -21,7 +22,7 @@ class UndecidedError(NoVerdictError):
 class Watch:
     deadline: float
     made_a_float: bool = False
-    floats: set[float] = field(default_factory=set)  # those that were taken as exact
+    stand_in: Any = None  # takes even the claims about plain numbers, so that a formula shows them
 
 
 _current: ContextVar[Watch | None] = ContextVar("watch", default=None)

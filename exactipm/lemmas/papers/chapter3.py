@@ -177,7 +177,7 @@ def _step_limits(squares: Array, tau: Rational, tau1: Rational, printed: bool) -
 
 @st.composite
 def _admitted_steps(draw: DrawFn, printed: bool) -> Inputs:
-    p = draw(some.self_dual_points(tau=TAUS))
+    p: Inputs = draw(some.self_dual_points(tau=TAUS))
     products = p["x"] * (p["M"] @ p["x"] + p["q"])
     squares = products * len(products) / sum(products)
     tau1 = draw(some.rationals(max(squares) / p["tau"], min(squares)))

@@ -1,37 +1,59 @@
-"""The attempt at a proof: size by size, every obligation of every path."""
+"""The attempt at a proof: size by size, every obligation of every case."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import count, cycle, islice
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count, cycle
+from typing import Any
 
-from exactipm.lemmas.prover.deciding import Task
-from exactipm.lemmas.prover.effort import Deadline, OutOfTimeError, Verdict
-from exactipm.lemmas.prover.formulas import Condition, Formula, any_of, negation, systems
-from exactipm.lemmas.prover.ledger import Ledger
-from exactipm.lemmas.prover.scope import scope
-from exactipm.lemmas.prover.trials import RefutedError, Trials
-from exactipm.lemmas.prover.weakening import from_steps, termwise
+from exactipm.errors import InputError
+from exactipm.formats.proof_writer import proof_to_json
+from exactipm.lemmas.numbers.watch import InstanceTimeout
+from exactipm.lemmas.prover.effort import Deadline, Effort, OutOfTimeError
+from exactipm.lemmas.prover.refuter import Refuter
+from exactipm.lemmas.prover.steps import Z3, in_order, rests_on_z3, without_repeats
+from exactipm.lemmas.prover.trials import FlawError, RefutedError, Trials
+from exactipm.lemmas.prover.verdict import Verdict, trusted
+from exactipm.lemmas.reading.runs import Unreadable
+from exactipm.lemmas.statement import smt
 from exactipm.lemmas.statement.definition import Definition
-from exactipm.lemmas.statement.paths import Flaw, Refusal, refuse
-from exactipm.lemmas.statement.tracing import Trace, traces
+from exactipm.lemmas.statement.scope import scope
+from exactipm.lemmas.statement.tracing import Trace, Way, traced
+from exactipm.logic.checker import check_obligations, check_step
+from exactipm.logic.formulas import Obligation, obligations
+from exactipm.logic.propositions import parts_of
+from exactipm.logic.steps import Step
 
 # A default range of sizes has no end. It is followed to the usual size, and a proof that does not
 # get as far as the least one is too small to be called a proof of the lemma.
 _USUAL_SIZE, _LEAST_SIZE = 5, 3
-_LEVELS = 5  # of effort
-_LEVELS_FOR_EXTRA_SIZES = 2
+_ANY_PROOF = [Effort(level, trusting) for level in range(5) for trusting in (False, True)]
+_CHECKED_PROOF = [Effort(level) for level in range(5)]
 _SAMPLES, _WITNESS_SAMPLES, _DRAWS = 24, 400, 20
 _SAMPLING_SECONDS = 1.0  # for each kind of sample, and for Z3 to find a point
+_UNDEFINED = {
+    "divide": "no divisor is zero",
+    "power": "no root is taken of a negative number, and no negative power of zero",
+    "log": "every logarithm is of a positive number, as is the base of a variable power",
+    "tan": "no tangent is at a pole or beyond ±3π/2",
+}
 
 
-class _Duty(NamedTuple):
-    """An obligation is met when its `direct` tasks are refuted, or those of one shortcut."""
+class _Unproved(Exception):
+    """No proof was found."""
 
-    words: str
+
+@dataclass
+class _Size:
+    """The formula up to one size, and the steps that meet its obligations so far."""
+
     trace: Trace
-    direct: tuple[Task, ...]
-    shortcuts: list[tuple[Task, ...]]
+    duties: dict[Obligation, Way]
+    met: dict[Obligation, Step] = field(default_factory=dict)
+
+    @property
+    def is_checkable(self) -> bool:
+        return not rests_on_z3(*self.met.values())
 
 
 def attempt(lemma: Definition, seconds: float, max_size: int | None = None) -> Verdict:
@@ -40,127 +62,124 @@ def attempt(lemma: Definition, seconds: float, max_size: int | None = None) -> V
         return _Attempt(lemma, Deadline(seconds), max_size).run()
     except RefutedError as refutation:
         return Verdict(counterexample=refutation.counterexample)
+    except InputError as error:
+        return Verdict(reason=str(error), is_error=True)
 
 
 class _Attempt:
     def __init__(self, lemma: Definition, deadline: Deadline, max_size: int | None) -> None:
         self._lemma, self._deadline, self._max_size = lemma, deadline, max_size
-        self._trials = Trials(lemma)
-        self._ledger = Ledger(deadline)
+        self._trials, self._refuter = Trials(lemma), Refuter(deadline)
         self._is_met = False  # some instance meets the hypotheses of a conclusion
-        self._working_on = "the statement could be run on symbols"
+        self._working_on = "the statement is a formula"
+        self._best: _Size | None = None
+        self._is_enough = False
 
     def run(self) -> Verdict:
-        best, is_enough = Verdict(), False
         try:
-            self._check_draws()
-            for largest in count(1):
-                found = traces(self._lemma, largest, self._deadline)
-                self._settle(found, largest, _LEVELS_FOR_EXTRA_SIZES if is_enough else _LEVELS)
-                cut_short = set().union(*(trace.domain.cut_short for trace in found))
-                last = not cut_short or largest >= (self._max_size or _USUAL_SIZE)
-                last &= self._max_size is not None or True not in cut_short
-                if obstacle := self._doubt_about_hypotheses(found):
-                    if last:
-                        refuse(obstacle)
-                    continue
-                best = self._verdict(found, every_size=not cut_short)
-                if last:
-                    break
-                is_enough = cut_short == {False} and largest >= _LEAST_SIZE and not self._max_size
-            is_enough = True
-        except Refusal as refusal:
-            reason, is_enough = str(refusal), is_enough and not isinstance(refusal, Flaw)
+            self._grow()
+        except FlawError as flaw:
+            reason, self._is_enough = str(flaw), False
+        except _Unproved as failure:
+            reason = str(failure)
+        except Unreadable as refusal:
+            reason = f"it is no formula: {refusal}"
         except RecursionError:
             reason = "its expressions nest too deeply"
-        except OutOfTimeError:
+        except (OutOfTimeError, InstanceTimeout):
             reason = f"the time ran out before it was shown that {self._working_on}"
-        if is_enough:
-            self._ledger.certify()
-            return replace(best, trusted=self._ledger.trusted())
-        return Verdict(reason=reason + (f"; proved only for {best.scope}" if best.scope else ""))
+        if self._best and self._is_enough:
+            return self._verdict(self._best)
+        partly = f"; it was shown only for {scope(self._best.trace.cases)}" if self._best else ""
+        return Verdict(reason=reason + partly)
 
-    def _verdict(self, found: list[Trace], every_size: bool) -> Verdict:
-        notes = (note for trace in found for note in trace.domain.notes)
-        given = (name for trace in found for name in trace.hypotheses if name not in trace.dropped)
-        return Verdict(scope(notes, given), every_size=every_size)
+    def _grow(self) -> None:
+        """First any proof of the sizes that are needed; then a checked one; then larger sizes."""
+        for _ in self._for_a_moment(_DRAWS):
+            self._trials.drawn()
+        for largest in count(1):
+            trace = traced(self._lemma, largest, self._deadline.left)
+            size = _Size(trace, {duty: way for way in trace.ways for duty in obligations(way.case)})
+            self._sample(trace, _SAMPLES)
+            efforts = _ANY_PROOF
+            if self._best and self._is_enough:  # a larger size is not worth a certificate
+                efforts = _CHECKED_PROOF[:2] if self._best.is_checkable else _ANY_PROOF[:4]
+            self._settle(size, efforts, size.duties)
+            last = not trace.cut_short or largest >= (self._max_size or _USUAL_SIZE)
+            last &= self._max_size is not None or True not in trace.cut_short
+            if obstacle := self._doubt_about_hypotheses(trace):
+                if last:
+                    raise _Unproved(obstacle)
+                continue
+            was_enough, self._best = self._is_enough, size
+            is_large = trace.cut_short == {False} and largest >= _LEAST_SIZE and not self._max_size
+            self._is_enough |= last or is_large
+            if self._is_enough and not was_enough:
+                unchecked = [duty for duty, step in size.met.items() if rests_on_z3(step)]
+                with suppress(_Unproved):
+                    self._settle(size, _CHECKED_PROOF, unchecked)
+            if last:
+                return
 
-    def _doubt_about_hypotheses(self, found: list[Trace]) -> str:
-        if unknown := self._lemma.dropped.difference(*(trace.hypotheses for trace in found)):
+    def _verdict(self, size: _Size) -> Verdict:
+        cases, steps = size.trace.cases, without_repeats(in_order(size.met.values()))
+        document: Any = None
+        if size.is_checkable:
+            document = proof_to_json(self._lemma.id, cases, steps)
+        else:  # all but Z3's word is checked even so
+            check_obligations(cases, steps)
+            for step in (step for step in steps if step.rule != Z3):
+                check_step(step)
+        return Verdict(scope(cases), trusted(steps), not size.trace.cut_short, document)
+
+    def _doubt_about_hypotheses(self, trace: Trace) -> str:
+        """From contradictory hypotheses anything follows, and nobody means that."""
+        if unknown := self._lemma.dropped - trace.hypotheses:
             return f"no hypothesis named {min(unknown)!r} was reached, so none was dropped"
-        if not self._is_met:
-            return "no instance was found that meets the hypotheses; they may be contradictory"
-        return ""
+        for way in trace.ways:
+            claims = (duty for duty in obligations(way.case) if not duty.undefined)
+            for premises in dict.fromkeys(duty.hypotheses for duty in claims):
+                if not self._is_met and (answer := self._ask(premises)).status == "sat":
+                    is_met = self._trials.near(answer.point, way, trace.ways)
+                    self._is_met = is_met or answer.is_faithful
+        self._sample(trace, 0 if self._is_met else _WITNESS_SAMPLES)
+        if self._is_met and any(c.kind == "conclude" for case in trace.cases for c in case.clauses):
+            return ""
+        return "no instance was found that meets the hypotheses; they may be contradictory"
 
-    def _check_draws(self) -> None:
-        """A guard against a statement that acts otherwise on numbers than on symbols."""
-        for seed in self._for_a_moment(_DRAWS):
-            self._trials.drawn(seed)
+    def _ask(self, conditions: Any) -> smt.Answer:
+        self._deadline.check()
+        return smt.ask(conditions, self._deadline.within(_SAMPLING_SECONDS).left)
 
     def _for_a_moment(self, most: int) -> Iterator[int]:
         moment = self._deadline.within(_SAMPLING_SECONDS)
         return (k for k in range(most) if moment.left)
 
-    def _settle(self, found: list[Trace], largest: int, levels: int) -> None:
-        """Returns only when every obligation is proved."""
-        self._sample(found, largest, _SAMPLES)
-        waiting = self._duties(found)
-        for level in range(levels):
-            waiting = [duty for duty in waiting if not self._discharge(duty, level, largest)]
+    def _sample(self, trace: Trace, most: int) -> None:
+        for _, way in zip(self._for_a_moment(most), cycle(trace.ways[::-1])):
+            self._is_met |= self._trials.near({}, way, trace.ways)
+
+    def _settle(self, size: _Size, efforts: list[Effort], duties: Iterable[Obligation]) -> None:
+        """Returns only when each of these obligations is met."""
+        waiting = list(duties)
+        for effort in efforts:
+            waiting = [duty for duty in waiting if not self._meet(size, duty, effort)]
         for duty in waiting:
-            refuse(f"no proof was found that {duty.words}")
-        self._find_witness(found, largest)
+            raise _Unproved(f"no proof was found that {_words(duty)}")
 
-    def _duties(self, found: list[Trace]) -> list[_Duty]:
-        duties: dict[tuple[Task, ...], _Duty] = {}
-        for trace in found:
-            for words, premises, goal, steps in trace.path.obligations:
-                denial, shortcuts = negation(goal), []
-                if isinstance(denial, Condition) and (parts := termwise(denial)):
-                    shortcuts.append(self._tasks([*premises, any_of(parts)], trace))
-                if isinstance(denial, Condition) and steps:
-                    plain = (premise for premise in premises if isinstance(premise, Condition))
-                    shortcuts.append(self._tasks(from_steps(plain, steps, denial), trace))
-                direct = self._tasks([*premises, denial], trace)
-                duties.setdefault(direct, _Duty(words, trace, direct, shortcuts))
-        return list(duties.values())
+    def _meet(self, size: _Size, duty: Obligation, effort: Effort) -> bool:
+        self._working_on, way = _words(duty), size.duties[duty]
+        unnamed = (c.terms[0] for c in way.case.clauses if c.kind == "suppose" and not c.name)
+        branches = frozenset(part for proposition in unnamed for part in parts_of(proposition))
+        if step := self._refuter.meet(duty, branches, effort):
+            size.met[duty] = step
+        elif (task := self._refuter.stuck) and (effort == Effort(0) or task.is_hopeless):
+            answer = self._ask(task.system)
+            self._trials.near(answer.point, way, size.trace.ways)
+            if task.is_hopeless and answer.status == "sat":
+                raise FlawError(f"it is not true for all real inputs that {_words(duty)}")
+        return step is not None
 
-    def _tasks(self, formulas: Iterable[Formula], trace: Trace) -> tuple[Task, ...]:
-        tasks, whole = [], frozenset(trace.symbols.integers)
-        for system in systems(formulas):
-            self._deadline.check()
-            tasks.append(self._ledger.task(system, whole))
-        return tuple(tasks)
 
-    def _discharge(self, duty: _Duty, level: int, largest: int) -> bool:
-        self._working_on = duty.words
-        if any(all(self._ledger.refute(t, level) for t in tasks) for tasks in duty.shortcuts):
-            return True
-        for task in duty.direct:
-            if not self._ledger.refute(task, level):
-                seconds = self._deadline.within(_SAMPLING_SECONDS).left
-                if (level == 0 or task.is_hopeless) and (solution := task.solution(seconds)):
-                    self._trials.near(solution[0], duty.trace, largest)
-                if task.is_hopeless:
-                    raise Flaw(f"it is not true for all real inputs that {duty.words}")
-                return False
-        return True
-
-    def _sample(self, found: list[Trace], largest: int, most: int) -> None:
-        for _, trace in zip(self._for_a_moment(most), cycle(found[::-1])):
-            self._is_met |= self._trials.at_random(trace, largest)
-
-    def _find_witness(self, found: list[Trace], largest: int) -> None:
-        """From contradictory hypotheses anything follows, and nobody means that."""
-        for trace in found:
-            for premises in dict.fromkeys(trace.path.reached):
-                for system in islice(systems(premises), _SAMPLES):
-                    if self._is_met:
-                        return
-                    self._deadline.check()
-                    seconds = self._deadline.within(_SAMPLING_SECONDS).left
-                    if solution := Task(system, trace.symbols.integers).solution(seconds):
-                        point, is_faithful = solution
-                        self._is_met = self._trials.near(point, trace, largest) or is_faithful
-        if not self._is_met and any(trace.path.reached for trace in found):
-            self._sample(found, largest, _WITNESS_SAMPLES)
+def _words(duty: Obligation) -> str:
+    return _UNDEFINED[duty.undefined.operation] if duty.undefined else f"'{duty.clause.name}' holds"

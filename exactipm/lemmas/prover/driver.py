@@ -9,13 +9,15 @@ from functools import partial
 from time import time
 from typing import Any, TypeVar
 
+from exactipm.api.proofs import CheckedProof
 from exactipm.clock import LONGEST_TIMER
-from exactipm.errors import InputError
+from exactipm.errors import CertificateError, InputError
 from exactipm.executors import open_executor
-from exactipm.lemmas.prover.effort import Verdict
+from exactipm.lemmas.prover.verdict import Verdict
 from exactipm.lemmas.report import Outcome, Report
 from exactipm.lemmas.search.batch import check
 from exactipm.lemmas.statement.definition import Definition
+from exactipm.lemmas.statement.formula import require_size
 from exactipm.user_files import describe
 
 Value = TypeVar("Value")
@@ -30,15 +32,15 @@ def prove(
 ) -> Report:
     """Prove the lemma from its own body, for every real value of its inputs, or refute it.
 
-    The outcome is "proved", "refuted" or "inconclusive". An attached proof plays no part. With
-    `max_size`, every range of sizes is proved up to that size and no further.
+    The outcome is "proved", "refuted" or "inconclusive"; or "error", if an inexact value would
+    decide. An attached proof plays no part. With `max_size`, every range of sizes is proved up to
+    that size and no further.
     """
     if not isinstance(lemma, Definition):
         raise InputError(f"a lemma is needed, not a value of type {type(lemma).__name__}")
     if type(time_limit) not in (int, float) or not time_limit > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
-    if max_size is not None and (type(max_size) is not int or max_size < 1):
-        raise InputError(f"max_size must be a whole number from 1 up, not {max_size!r}")
+    require_size(max_size)
     if lemma.not_checkable:
         return check([lemma])[0]
     seconds, start = min(time_limit, LONGEST_TIMER), time()
@@ -49,7 +51,7 @@ def prove(
             task = partial(_attempt, lemma, start + seconds * _SHARE_FOR_PROOF, max_size)
             found = _await(worker, task, end)
             verdict = Verdict(reason=found) if isinstance(found, str) else found
-        if not (verdict.every_size or verdict.counterexample) and time() < end:
+        if not (verdict.every_size or verdict.counterexample or verdict.is_error) and time() < end:
             searched = _await(worker, partial(_search, lemma), end)
     return _report(lemma, verdict, searched if isinstance(searched, Report) else None)
 
@@ -73,7 +75,7 @@ def _attempt(lemma: Definition, end: float, max_size: int | None) -> Verdict:
 
 def _search(lemma: Definition) -> Report:
     with redirect_stdout(sys.stderr):
-        return check([replace(lemma, proof=None)])[0]
+        return replace(check([replace(lemma, proof=None)])[0], _lemma=None)
 
 
 def _report(lemma: Definition, verdict: Verdict, searched: Report | None) -> Report:
@@ -84,8 +86,18 @@ def _report(lemma: Definition, verdict: Verdict, searched: Report | None) -> Rep
     if counterexample := verdict.counterexample or report.counterexample:
         findings = {"outcome": Outcome.REFUTED, "counterexample": counterexample}
     elif verdict.scope and report.outcome != Outcome.ERROR:
-        findings = {"outcome": Outcome.PROVED, "proved_by": "machine", "reason": ""}
-        findings |= {"scope": verdict.scope, "trusted": verdict.trusted}
+        findings = _proved(verdict)
     else:
-        findings = {"outcome": Outcome.INCONCLUSIVE, "reason": verdict.reason or report.reason}
-    return replace(report, expected=expected, **findings)
+        outcome = Outcome.ERROR if verdict.is_error else Outcome.INCONCLUSIVE
+        findings = {"outcome": outcome, "reason": verdict.reason or report.reason}
+    return replace(report, expected=expected, _lemma=lemma, **findings)
+
+
+def _proved(verdict: Verdict) -> dict[str, Any]:
+    """The prover only searches: its proof is checked here, as one from a file would be."""
+    try:
+        certificate = verdict.document and CheckedProof(verdict.document)
+    except (CertificateError, InputError) as error:
+        return {"outcome": Outcome.INCONCLUSIVE, "reason": f"the proof was not accepted: {error}"}
+    findings = {"outcome": Outcome.PROVED, "proved_by": "machine", "certificate": certificate}
+    return findings | {"scope": verdict.scope, "trusted": verdict.trusted, "reason": ""}

@@ -1,23 +1,11 @@
-"""What the prover's parts share: the time that is left, what a proof rests on, and the verdict."""
+"""What the prover's parts share: the time that is left, and how hard to try."""
 
-from dataclasses import dataclass
-from enum import StrEnum
 from time import monotonic
-
-from exactipm.lemmas.statement.counterexample import Counterexample
+from typing import NamedTuple
 
 
 class OutOfTimeError(Exception):
     """One attempt has used its share of the time."""
-
-
-class Trust(StrEnum):
-    IDENTITY = "exact polynomial arithmetic (FLINT)"
-    CERTIFICATE = "sum-of-squares certificates, checked in exact arithmetic"
-    STURM = "Sturm sequences, in exact arithmetic"
-    TANGENTS = "the bounds 1 - 1/x <= log x <= x - 1 and exp x >= 1 + x"
-    CALCULUS = "exactipm's rules of calculus and Arb's ball arithmetic, with no certificate"
-    Z3 = "Z3's nonlinear arithmetic, with no certificate"
 
 
 class Deadline:
@@ -36,12 +24,8 @@ class Deadline:
         return Deadline(min(seconds, self.left))
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """A proof has a `scope`; `every_size` says that no size of the domain was left out."""
+class Effort(NamedTuple):
+    """Each level takes some times as long as the last. If `trusting`, Z3's word is taken."""
 
-    scope: str = ""
-    trusted: tuple[str, ...] = ()
-    every_size: bool = False
-    counterexample: Counterexample | None = None
-    reason: str = ""
+    level: int
+    trusting: bool = False

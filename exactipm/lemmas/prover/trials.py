@@ -1,25 +1,29 @@
-"""Single instances, decided exactly: counterexamples, and evidence that the hypotheses can hold."""
+"""Single instances, decided exactly: counterexamples, evidence that the hypotheses can hold, and a
+test that the formula is the function."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from gmpy2 import mpq
 from hypothesis.errors import UnsatisfiedAssumption
 
-from exactipm.lemmas.domains.recipes import seeded_draw
-from exactipm.lemmas.prover.domains import Domain
-from exactipm.lemmas.prover.sources import Numbers, Unknown
+from exactipm.errors import NoVerdictError
+from exactipm.lemmas.domains.base import Instance, Rejected, domain_of
+from exactipm.lemmas.numbers.inexact import InexactError
+from exactipm.lemmas.search.sampling import Dice
 from exactipm.lemmas.statement.counterexample import Counterexample, instance_words
 from exactipm.lemmas.statement.definition import Definition
-from exactipm.lemmas.statement.instances import for_users
-from exactipm.lemmas.statement.paths import Flaw, PathEnd
-from exactipm.lemmas.statement.tracing import Trace
-from exactipm.rationals import Rational, simplest_between
+from exactipm.lemmas.statement.instances import for_users, is_in_its_domain
+from exactipm.lemmas.statement.points import Valuation
+from exactipm.lemmas.statement.tracing import Way
+from exactipm.logic.formulas import Variable
+from exactipm.logic.terms import Term, variables
+from exactipm.rationals import Rational, simplest_near
 from exactipm.user_files import describe
 
-_DIGITS_KEPT = (1, 2, 4, 8, 16, 32)  # of a solver's point, before it is tried as it is
+_DIGITS = (1, 2, 4, 8, 16, 32)  # kept of a solver's point, before it is tried as it is
 _DECADES = (0, 0, 0, 0, 0, 1, 1, 2, 6, 100)  # over which a random value may range
 
 
@@ -28,54 +32,67 @@ class RefutedError(Exception):
         self.counterexample = counterexample
 
 
+class FlawError(Exception):
+    """The statement is wrong, though no counterexample is in hand: it fails, is false only at
+    irrational inputs, or is not its formula."""
+
+
 class Trials:
     """Each method says whether an instance reached a conclusion. One that breaks the lemma raises
-    `RefutedError`, and one on which the statement fails raises `Flaw`."""
+    `RefutedError`, and one on which the statement fails raises `FlawError`."""
 
     def __init__(self, lemma: Definition) -> None:
         self._lemma, self._chance = lemma, random.Random(0)
 
-    def drawn(self, seed: int) -> bool:
-        """By the strategy itself, of whose description this is independent."""
-        with suppress(UnsatisfiedAssumption):
-            return self._decide(seeded_draw(self._lemma.inputs, seed))
+    def drawn(self) -> bool:
+        """By the domain's sampling, of which its formula is independent."""
+        with suppress(UnsatisfiedAssumption, Rejected):
+            return self._decide(Dice((), self._chance, 0.3).instance(self._lemma.inputs)) == "holds"
         return False
 
-    def at_random(self, trace: Trace, largest: int) -> bool:
-        return self._on_path(trace, largest, self._random_value)
-
-    def near(self, point: Mapping[str, Rational], trace: Trace, largest: int) -> bool:
-        """Short numbers first."""
+    def near(self, point: Mapping[Term, Rational], way: Way, ways: Sequence[Way]) -> bool:
+        """Short numbers first. What the point leaves open is drawn at random."""
         reached = False
         for values in _roundings(point):
-            reached |= self._on_path(
-                trace,
-                largest,
-                lambda u, known=values: known.get(u.name, self._random_value(u)),  # type: ignore[misc]
-            )
+            entries = ((x, kind) for kind in way.case.variables for x in variables(kind.entries()))
+            drawn = {x: self._random_value(kind) for x, kind in entries}
+            reached |= self._at(Valuation(drawn | values), way, ways)
         return reached
 
-    def _on_path(self, trace: Trace, largest: int, value: Callable[[Unknown], Rational]) -> bool:
+    def _at(self, valuation: Valuation, way: Way, ways: Sequence[Way]) -> bool:
         try:
-            inputs = Domain(Numbers(trace.symbols.picks, value), largest).draw(self._lemma.inputs)
-        except (PathEnd, UnsatisfiedAssumption):
+            if (inputs := valuation.inputs(way)) is None:
+                return False
+        except (ArithmeticError, ValueError, NoVerdictError):
             return False
-        return self._decide(inputs)
+        status = self._decide(Instance(inputs, [(domain_of(self._lemma.inputs), inputs)]))
+        kinds = way.case.variables
+        with suppress(ArithmeticError, ValueError, NoVerdictError):
+            alike = (w for w in ways if w.inputs == way.inputs and w.case.variables == kinds)
+            said = {valuation.status(other) for other in alike} - {"unmet"} or {"unmet"}
+            if status != "undecided" and said != {status}:
+                raise FlawError(f"it differs from its formula at {self._words(inputs)}")
+        return status == "holds"
 
-    def _decide(self, inputs: Any) -> bool:
-        values = self._lemma._select(inputs)
-        instance = {name: for_users(value) for name, value in values.items()}
+    def _words(self, inputs: Mapping[str, Any]) -> str:
+        return instance_words({name: for_users(value) for name, value in inputs.items()})
+
+    def _decide(self, instance: Instance) -> str:
+        values = self._lemma._select(instance.value)
         try:
             result = self._lemma.evaluate(**values)
+        except InexactError:
+            raise
         except Exception as error:
             failure = describe(error, self._lemma.body.__code__.co_filename)
-            raise Flaw(f"it fails at {instance_words(instance)}, with {failure}") from None
-        if result.status == "violated":
-            raise RefutedError(self._lemma._refutation(result, instance))
-        return result.status == "holds"
+            raise FlawError(f"it fails at {self._words(values)}, with {failure}") from None
+        if result.status == "violated" and is_in_its_domain(instance):
+            shown = {name: for_users(value) for name, value in values.items()}
+            raise RefutedError(self._lemma._refutation(result, shown))
+        return result.status
 
-    def _random_value(self, unknown: Unknown) -> Rational:
-        chance, low, high = self._chance, unknown.low, unknown.high
+    def _random_value(self, kind: Variable) -> Rational:
+        chance, low, high = self._chance, kind.low, kind.high
         decades = chance.choice(_DECADES)
         size = mpq(chance.randint(1, 12), chance.randint(1, 6))
         size *= mpq(10) ** chance.randint(-decades, decades)
@@ -84,18 +101,11 @@ class Trials:
         elif low is not None or high is not None:
             value = high - size if low is None else low + size
         else:
-            value = size * chance.choice(sorted(unknown.signs))
-        return value // 1 if unknown.whole else value
+            value = size * chance.choice((-1, 0, 1))
+        return mpq(value // 1) if kind.integer else value
 
 
-def _roundings(point: Mapping[str, Rational]) -> Iterator[Mapping[str, Rational]]:
-    seen = [point]
-    for digits in _DIGITS_KEPT:
-        rounded = {
-            name: simplest_between(x - abs(x) / 10**digits, x + abs(x) / 10**digits)
-            for name, x in point.items()
-        }
-        if rounded not in seen:
-            seen.append(rounded)
-            yield rounded
-    yield point
+def _roundings(point: Mapping[Term, Rational]) -> Iterator[dict[Term, Rational]]:
+    rounded = [{x: simplest_near(v, abs(v) / 10**k) for x, v in point.items()} for k in _DIGITS]
+    rounded.append(dict(point))
+    return (values for k, values in enumerate(rounded) if values not in rounded[:k])

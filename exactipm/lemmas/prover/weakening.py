@@ -4,105 +4,140 @@ one of the weaker, so to refute that is enough; which subterms are chosen is a m
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
-from exactipm.lemmas.prover.formulas import Condition, System
-from exactipm.lemmas.prover.terms import (
-    ANY,
-    NEGATIVE,
-    NONPOSITIVE,
+from exactipm.lemmas.prover.steps import System, defining
+from exactipm.logic.evidence import Evidence
+from exactipm.logic.propositions import SIGNS, compare, gap
+from exactipm.logic.signs import ANY, NONZERO, ZERO
+from exactipm.logic.steps import Step
+from exactipm.logic.terms import (
+    NOUGHT,
+    UNITY,
     Term,
-    inverse,
     number,
-    substitute,
+    substituted,
     subterms,
     variable,
+    variables,
 )
 
 
-def _variables(term: Term) -> set[Term]:
-    return {node for node in subterms([term]) if node.operation == "variable"}
+@lru_cache(maxsize=2**14)
+def _variables(term: Term) -> frozenset[Term]:
+    return frozenset(variables([term]))
 
 
-def _hiding(system: System, part: Term) -> System:
-    taken = {node.detail for node in subterms(c.term for c in system)}
-    name = next(name for k in range(len(taken) + 1) if (name := f"\0{k}") not in taken)
-    stand_in = variable(name, part.signs)
-    return tuple(replace(c, term=substitute(c.term, part, stand_in)) for c in system)
+def is_bound(condition: Term) -> bool:
+    kinds = {t.operation for t in condition.operands}
+    return condition.operation in SIGNS and kinds == {"number", "variable"}
+
+
+class Weaker(NamedTuple):
+    """`values` has the subterm that each new variable stands for."""
+
+    system: System
+    values: dict[Term, Term]
+
+    def lifted(self, step: Step, original: System) -> Step:
+        """A refutation of this system, as one of the original."""
+        values = {x: self.values[x] for x in variables(step.conditions) if x in self.values}
+        if not values:
+            return step
+        given = [c for c in substituted(step.conditions, values) if c in original]
+        inside = set(variables(values.values()))
+        bounds = [c for c in original if is_bound(c) and _variables(c) <= inside]
+        terms = tuple(term for pair in values.items() for term in pair)
+        conditions = defining([*bounds, *given], values.values(), original)
+        return Step(conditions, "instance", terms, (step,))
+
+
+def _hiding(system: System, parts: Iterable[Term]) -> Weaker:
+    """Of a hidden part, only the sign that its shape gives it is kept."""
+    hidden, evidence = set(parts), Evidence(filter(is_bound, system))
+    outermost = dict.fromkeys(
+        t for node in subterms(system, hidden.__contains__) for t in node.operands if t in hidden
+    )
+    first = len(variables(system))  # so that no name is taken, even by an earlier hiding
+    names = {part: variable(f"#{first}.{k}") for k, part in enumerate(outermost)}
+    signs = [compare(x, s) for part, x in names.items() if (s := evidence.signs(part)) and s != ANY]
+    return Weaker((*signs, *substituted(system, names)), {x: part for part, x in names.items()})
 
 
 def about_the_goal(system: System) -> System:
     """The conditions that have no variable which the last one lacks."""
-    own = _variables(system[-1].term)
-    return tuple(condition for condition in system if _variables(condition.term) <= own)
+    return tuple(c for c in system if _variables(c) <= _variables(system[-1]))
 
 
-def without_bystanders(system: System) -> System:
+def without_bystanders(system: System) -> Weaker:
     """A summand of known sign, whose variables the last condition has nowhere else, is hidden. So
     the entries of a vector that only add to a norm drop out."""
-    sums = [node for node in subterms([system[-1].term]) if node.operation == "add"]
+    evidence, parts, gone = Evidence(filter(is_bound, system)), list[Term](), frozenset[Term]()
+    sums = [node for node in subterms(system[-1:]) if node.operation == "add"]
     for part in (operand for node in sums[::-1] for operand in node.operands):
-        if part.signs != ANY and part.operands and (own := _variables(part)):
-            weaker = _hiding(system, part)
-            left = _variables(weaker[-1].term)
-            if weaker[-1] != system[-1] and len(left) > 1 and not own & left:
-                system = tuple(c for c in weaker if not own & _variables(c.term))
-    return system
+        if evidence.signs(part) != ANY and part.operands and (own := _variables(part)) - gone:
+            left = _variables(_hiding(system[-1:], [*parts, part]).system[-1])
+            if len(left) > 1 and not own & left:
+                parts, gone = [*parts, part], gone | own
+    weaker, values = _hiding(system, parts)
+    return Weaker(tuple(c for c in weaker if not gone & _variables(c)), values)
 
 
-def from_steps(premises: Iterable[Condition], steps: System, denial: Condition) -> System:
+def from_steps(premises: System, steps: System, denial: Term) -> Weaker:
     """The denial of a conclusion, with the earlier ones, in the quantities that they share.
 
     Hidden are the sides of the steps that recur in the conclusion, absolute values that do not, and
     the smallest terms in several variables that are used more than once.
     """
-    system, in_goal = (*premises, *steps, denial), set(subterms([denial.term]))
-    sides = [side for step in steps for side in _sides(step.term) if side in in_goal]
-    nodes = list(subterms(c.term for c in system))
+    system, in_goal = (*premises, *steps, denial), set(subterms([denial]))
+    relating = (step for step in steps if not any(side.is_number for side in step.operands))
+    sides = [side for step in relating for side in map(_unscaled, step.operands) if side in in_goal]
+    nodes = [node for node in subterms(system) if node not in system]
     parts = {side for side in sides if side.operation != "abs" and side.operands}
     parts |= {node for node in nodes if node.operation == "abs" and node not in in_goal}
-    uses = Counter(operand for node in nodes for operand in set(node.operands))
+    users = (node for node in (*nodes, *system) if _unscaled(node) is node)
+    uses = Counter(_unscaled(t) for node in users for t in set(node.operands))
     shared = {node for node in nodes if uses[node] > 1 and len(_variables(node)) > 1}
     parts |= {node for node in shared if shared.isdisjoint(subterms(node.operands))}
-    for part in nodes[::-1]:  # the outer ones first
-        if part in parts and _variables(part):
-            system = _hiding(system, part)
-    stale = set(nodes) - _variables(system[-1].term)
-    return tuple(c for c in system if stale.isdisjoint(_variables(c.term)))
+    weaker, values = _hiding(system, (part for part in parts if not part.is_constant))
+    stale = set(variables(system)) - _variables(weaker[-1])
+    return Weaker(tuple(c for c in weaker if stale.isdisjoint(_variables(c))), values)
 
 
-def _sides(difference: Term) -> Iterator[Term]:
-    for side in difference.operands if difference.operation == "add" else ():
-        while side.operation == "multiply" and any(part.is_number for part in side.operands):
-            side = side.operands[side.operands[0].is_number]  # without its constant factor
-        yield side
+def _unscaled(term: Term) -> Term:
+    """Without its rational factor."""
+    others = [operand for operand in term.operands if not operand.is_number]
+    divides = term.operation == "divide" and term.operands[1].is_number
+    scales = divides or term.operation in ("negate", "multiply")
+    return _unscaled(others[0]) if scales and len(others) == 1 else term
 
 
-def termwise(denial: Condition) -> list[Condition]:
-    """For a sum over separate variables, denials of which one must hold if this one does: a sum is
-    negative, or not positive, only if one of its terms is. Empty for any other condition."""
-    if denial.signs not in (NEGATIVE, NONPOSITIVE):
+def termwise(denial: Term) -> list[Term]:
+    """For an inequality on a sum over separate variables, terms that add up to its gap. If the sum
+    is negative, so is one of them. Empty for any other condition."""
+    if SIGNS.get(denial.operation, ZERO) in (ZERO, NONZERO):
         return []
     groups: dict[frozenset[Term], Term] = {}
-    for part in _summands(denial.term, number(1)):
-        own = frozenset(_variables(part))
+    for part in _summands(gap(denial), UNITY):
+        own = _variables(part)
         for other in [other for other in groups if other & own or other == own]:
             own, part = own | other, groups.pop(other) + part
         groups[own] = part
-    rest = groups.pop(frozenset(), number(0))
-    if len(groups) < 2:
-        return []
-    share = rest * inverse(number(len(groups)))
-    return [replace(denial, term=part + share) for part in groups.values()]
+    rest = groups.pop(frozenset(), NOUGHT)
+    return [part + rest * number(f"1/{len(groups)}") for part in groups.values() if len(groups) > 1]
 
 
 def _summands(term: Term, factor: Term) -> Iterator[Term]:
-    owners = [_variables(operand) for operand in term.operands]
-    if term.operation == "add" and len(owners[0] | owners[1]) > 1:
-        for operand in term.operands:
-            yield from _summands(operand, factor)
-    elif term.operation == "multiply" and not all(owners):
-        constant, other = term.operands[:: -1 if owners[0] else 1]
-        yield from _summands(other, factor * constant)
-    else:
-        yield factor * term
+    match term.operation, term.operands:
+        case "add", _ if len(_variables(term)) > 1:
+            for operand in term.operands:
+                yield from _summands(operand, factor)
+        case "negate", (x,):
+            yield from _summands(x, -factor)
+        case "multiply", (x, y) if x.is_constant or y.is_constant:
+            yield from _summands(y, factor * x) if x.is_constant else _summands(x, factor * y)
+        case "divide", (x, scale) if scale.is_constant:
+            yield from _summands(x, Term("divide", factor, scale))
+        case _:
+            yield factor * term

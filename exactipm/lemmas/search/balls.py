@@ -10,10 +10,11 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 from gmpy2 import mpq
 
-from exactipm.lemmas.numbers.enclosures import enclosure, midpoint, rational_ball
+from exactipm.lemmas.numbers.enclosures import enclosure, midpoint
 from exactipm.lemmas.numbers.exact import Real, exact
 from exactipm.lemmas.numbers.stand_ins import Function, Relation, StandIn
 from exactipm.lemmas.search.slacks import Ball, BallClaim, Every, Gap, PrecisionLost, side_of
+from exactipm.logic.balls import ball as rational_ball
 
 _FUNCTION_WORK, _COMPARISON_WORK = 4, 3  # in arithmetic operations
 _WIDEST_WHOLE = arb(2) ** 4096

@@ -21,12 +21,18 @@ from exactipm.lemmas.search.coverage import Coverage
 from exactipm.lemmas.search.examination import Findings, search, size
 from exactipm.lemmas.statement.counterexample import load
 from exactipm.lemmas.statement.definition import Definition
+from exactipm.lemmas.statement.membership import replayed
 from exactipm.user_files import describe
 
 DEFAULT_EXAMPLES = 200
 _DEFAULT_WORK = 4_000_000  # operations on balls
 _PIECE = 500
 _LEAST_SHARE = 4  # one in so many of the examples asked for must pass
+
+_UNTRACED = (
+    "the stored counterexample meets the hypotheses, but could not be traced back through the "
+    "strategy's functions to confirm that it is in the domain"
+)
 
 Task = Callable[[], Findings]
 
@@ -91,7 +97,7 @@ def _tasks(lemma: Definition, examples: int, seed: int, replay: bool) -> Iterato
         return
     wanted = _wanted(lemma, examples)
     for start in range(0, wanted, _PIECE):
-        # Hypothesis seeds with the absolute value of an integer, but with all of a text.
+        # Random seeds with the absolute value of an integer, but with all of a text.
         count = min(_PIECE, wanted - start)
         work = optimiser_work(examples, lemma.effort) * count // wanted
         yield partial(search, lemma, count, f"{seed}/{start}", work)
@@ -110,10 +116,14 @@ def _perform(caller: int, task: Task) -> Findings:
 def _replay(lemma: Definition) -> Findings:
     assert lemma.counterexample
     stored = load(lemma.counterexample)
-    result = lemma.replay(stored)
+    result = replayed(lemma, stored)
     if result.status != "violated":
-        return Findings(tried=1, error=f"the stored counterexample is none: {result.status}")
-    return Findings(tried=1, met=1, counterexample=lemma._refutation(result, stored.instance))
+        cause = "it is outside the domain" if result.in_domain is False else result.status
+        return Findings(tried=1, error=f"the stored counterexample is none: {cause}")
+    doubt = "" if result.in_domain else _UNTRACED
+    return Findings(
+        tried=1, met=1, counterexample=lemma._refutation(result, stored.instance), obstacle=doubt
+    )
 
 
 def _prove(lemma: Definition) -> Findings:
@@ -137,6 +147,7 @@ def _report(lemma: Definition, pieces: list[Findings], wanted: int) -> Report:
         verdict = {"outcome": Outcome.NOT_CHECKABLE, "reason": lemma.not_checkable}
     elif counterexamples:
         verdict = {"outcome": Outcome.REFUTED, "counterexample": min(counterexamples, key=size)}
+        verdict["reason"] = _UNTRACED * (pieces[0].obstacle == _UNTRACED)
     elif error:
         verdict = {"outcome": Outcome.ERROR, "reason": error}
     elif unknown := lemma.dropped.difference(*(p.hypotheses for p in pieces)):
@@ -161,5 +172,6 @@ def _report(lemma: Definition, pieces: list[Findings], wanted: int) -> Report:
         tightest=min(tight, key=lambda t: t.slack, default=None),
         coverage="" if counterexamples else str(coverage),
         note=lemma.note,
+        _lemma=lemma,
         **verdict,
     )

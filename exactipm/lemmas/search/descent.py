@@ -16,7 +16,8 @@ import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
-from exactipm.lemmas.domains.parameters import Address, Coordinates
+from exactipm.lemmas.domains.base import Address
+from exactipm.lemmas.domains.parameters import Coordinates
 from exactipm.lemmas.search.merit import Merit
 from exactipm.lemmas.search.objective import Objective, Trial
 from exactipm.lemmas.search.slacks import Ball

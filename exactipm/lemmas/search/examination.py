@@ -1,33 +1,30 @@
-"""One seeded search: the optimiser proposes, Hypothesis draws, and exact numbers decide."""
+"""One seeded search: the optimiser proposes, dice draw, and exact numbers decide."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from math import ceil
+from random import Random
 from typing import Any
 
-import hypothesis
-from hypothesis import HealthCheck, Phase, Verbosity
-from hypothesis.database import InMemoryExampleDatabase
-from hypothesis.errors import Unsatisfiable
+from hypothesis.errors import UnsatisfiedAssumption
 
-from exactipm.lemmas.domains.recipes import own_draws_only
+from exactipm.lemmas.domains.base import Instance, Rejected
 from exactipm.lemmas.report import Tightest
-from exactipm.lemmas.search.climbing import Climber
 from exactipm.lemmas.search.coverage import Coverage
 from exactipm.lemmas.search.optimiser import Optimiser
+from exactipm.lemmas.search.sampling import Climber, Dice, shrink
 from exactipm.lemmas.statement.counterexample import Counterexample, instance_words
 from exactipm.lemmas.statement.definition import Definition
 from exactipm.lemmas.statement.evaluation import TIME_LIMIT, Evaluation
-from exactipm.lemmas.statement.instances import for_users, to_json
+from exactipm.lemmas.statement.instances import for_users, is_in_its_domain, to_json
 from exactipm.user_files import describe
 
 _MAX_SHRINKS = 600  # draws; a limit in seconds would make outcomes depend on the machine
 _MAX_TIMEOUTS = 3  # so that a statement that never ends costs this many time limits
-_TIGHTEST_SHARE, _FIRST_SHARE, _UNIFORM_UNTIL = 0.05, 0.3, 0.6  # of the examples
+_TIGHTEST_SHARE, _ODD_UNTIL, _UNIFORM_UNTIL = 0.05, 0.3, 0.6  # of the examples
 _SHORTENING_PART = 50  # one part in so many of the work goes into each of the tightest instances
-_ATTEMPTS, _SPARE_ATTEMPTS = 4, 50  # draws allowed for each example, and for the smallest budgets
+_ATTEMPTS, _SPARE_ATTEMPTS = 8, 100  # draws for each example, and for the smallest budgets
 
 
 @dataclass
@@ -45,12 +42,8 @@ class Findings:
     coverage: Coverage = field(default_factory=Coverage)
 
 
-class _Refuted(Exception):
-    """Tells Hypothesis to shrink."""
-
-
-class _Finished(BaseException):
-    """Ends the search at once; Hypothesis lets it through."""
+class _Finished(Exception):
+    """Ends the search."""
 
 
 def size(counterexample: Counterexample) -> int:
@@ -63,47 +56,60 @@ class _Examiner:
     def __init__(self, lemma: Definition) -> None:
         self.lemma = lemma
         self.found = Findings()
-        self.slacks: Mapping[str, float] = {}  # of the latest instance
         self._seen: dict[str, Evaluation] = {}
         self._shrinks = self._timeouts = 0
 
-    def visit(self, drawn: Mapping[str, Any]) -> None:
-        """Examine one of Hypothesis's instances."""
-        if self.found.counterexample:
-            self._shrinks += 1
-            if self._shrinks > _MAX_SHRINKS:
-                raise _Finished
-        instance = self._instance(drawn)
-        try:
-            result = self._result(instance)
-        except (Exception, SystemExit) as error:
-            if not self.found.counterexample:
-                cause = describe(error, self.lemma.body.__code__.co_filename)
-                self.found.error = f"{cause}; at {instance_words(instance)}"
-                raise _Finished from None
-            result = Evaluation("unmet")
-        self.slacks = result.slacks
-        if result.status == "violated":
-            raise _Refuted
-        hypothesis.assume(result.status != "unmet")
+    def roll(self, dice: Dice) -> Evaluation:
+        """Examine a random instance. One that fails is shrunk, and ends the search."""
+        if (result := self._rolled(dice)).status == "violated":
+            shrink(dice.choices, self._still_fails)
+            raise _Finished
+        return result
 
-    def refutes(self, inputs: Mapping[str, Any]) -> bool:
+    def _rolled(self, dice: Dice) -> Evaluation:
+        try:
+            instance = dice.instance(self.lemma.inputs)
+        except (Rejected, UnsatisfiedAssumption):
+            return Evaluation("unmet")
+        shown = self._shown(instance)
+        try:
+            return self._result(instance, shown)
+        except _Finished:
+            raise
+        except (Exception, SystemExit) as error:
+            if self.found.counterexample:
+                return Evaluation("unmet")
+            cause = describe(error, self.lemma.body.__code__.co_filename)
+            self.found.error = f"{cause}; at {instance_words(shown)}"
+            raise _Finished from None
+
+    def _still_fails(self, choices: list[int]) -> list[int] | None:
+        self._shrinks += 1
+        if self._shrinks > _MAX_SHRINKS:
+            raise _Finished
+        return dice.choices if self._rolled(dice := Dice(choices)).status == "violated" else None
+
+    def refutes(self, instance: Instance) -> bool:
         """Examine one of the optimiser's. It seeks out limits, where a statement may well not be
         defined, so an error there is no finding."""
         with suppress(Exception, SystemExit):
-            return self._result(self._instance(inputs)).status == "violated"
+            return self._result(instance, self._shown(instance)).status == "violated"
         return False
 
-    def _instance(self, drawn: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: for_users(value) for name, value in self.lemma._select(drawn).items()}
+    def _shown(self, instance: Instance) -> dict[str, Any]:
+        return {
+            name: for_users(value) for name, value in self.lemma._select(instance.value).items()
+        }
 
-    def _result(self, instance: dict[str, Any]) -> Evaluation:
+    def _result(self, instance: Instance, shown: dict[str, Any]) -> Evaluation:
         if self._timeouts >= _MAX_TIMEOUTS:
             raise _Finished
-        key = str(to_json(list(instance.values())))
-        if key not in self._seen:
-            self._seen[key] = self.lemma.evaluate(**instance)
-            self._record(self._seen[key], instance)
+        if (key := str(to_json(list(shown.values())))) not in self._seen:
+            result = self.lemma.evaluate(**shown)
+            if result.status == "violated" and not is_in_its_domain(instance):
+                result = Evaluation("unmet", "the domain")
+            self._seen[key] = result
+            self._record(result, shown)
         return self._seen[key]
 
     def _record(self, result: Evaluation, instance: dict[str, Any]) -> None:
@@ -130,72 +136,42 @@ class _Examiner:
 
 def search(lemma: Definition, examples: int, seed: str, work: int) -> Findings:
     """Let the optimiser do this much work. Then decide up to `examples` distinct instances that
-    meet the hypotheses: its tightest; Hypothesis's own, which favour the simple and the extreme;
-    uniform ones; and neighbours of the tightest."""
-    examiner, failures = _Examiner(lemma), InMemoryExampleDatabase()
-
-    def test_with(count: int, *phases: Phase) -> Any:
-        def visit(drawn: Mapping[str, Any]) -> None:
-            examiner.visit(drawn)
-
-        settings = hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=count,
-            phases=phases,
-            database=failures,
-            deadline=None,
-            derandomize=False,
-            report_multiple_bugs=False,
-            suppress_health_check=list(HealthCheck),
-            verbosity=Verbosity.quiet,
-        )
-        return settings(hypothesis.seed(seed)(hypothesis.given(lemma.inputs)(visit)))
-
-    def draw(count: int) -> None:
-        with suppress(Unsatisfiable):
-            test_with(count, Phase.generate, Phase.shrink)()
-
-    optimiser = Optimiser(lemma, seed)
+    meet the hypotheses: its tightest; simple and extreme ones; uniform ones; and neighbours of the
+    tightest."""
+    examiner, optimiser = _Examiner(lemma), Optimiser(lemma, seed)
     examiner.found.coverage = optimiser.objective.coverage
     try:
-        with own_draws_only(), suppress(_Refuted, _Finished):
-            draw(1)  # the simplest instance shows most faults in a statement at once
-            if optimiser.refute(work, examiner.refutes):
-                raise _Refuted
-            tightest = optimiser.tightest(work // _SHORTENING_PART)
-            _examine(examiner, tightest, int(examples * _TIGHTEST_SHARE))
-            draw(ceil(examples * _FIRST_SHARE))
-            test = test_with(1, Phase.reuse, Phase.shrink)
-            try:
-                _climb(examiner, test.hypothesis.fuzz_one_input, examples, Climber(seed))
-            except _Refuted:
-                test()  # finds the failure in the database, and shrinks it
-                raise
-            _examine(examiner, optimiser.admitted(), examples)
+        with suppress(_Finished):
+            examiner.roll(Dice())  # the simplest instance shows most faults in a statement at once
+            if not optimiser.refute(work, examiner.refutes):
+                tightest = optimiser.tightest(work // _SHORTENING_PART)
+                _examine(examiner, tightest, int(examples * _TIGHTEST_SHARE))
+                _roll(examiner, examples, Random(seed))
+                _examine(examiner, optimiser.admitted(), examples)
     except Exception as error:
         examiner.found.error = f"while drawing inputs: {describe(error)}"
     return examiner.found
 
 
-def confirmed(lemma: Definition, inputs: Mapping[str, Any]) -> Counterexample | None:
+def confirmed(lemma: Definition, instance: Instance) -> Counterexample | None:
     """The instance as a counterexample, if exact numbers say that it is one."""
     examiner = _Examiner(lemma)
-    examiner.refutes(inputs)
+    examiner.refutes(instance)
     return examiner.found.counterexample
 
 
-def _examine(examiner: _Examiner, instances: Iterable[Mapping[str, Any]], until: int) -> None:
-    for inputs in islice(instances, max(0, until - examiner.found.met)):
-        if examiner.refutes(inputs):
-            raise _Refuted
+def _examine(examiner: _Examiner, instances: Iterable[Instance], until: int) -> None:
+    for instance in islice(instances, max(0, until - examiner.found.met)):
+        if examiner.refutes(instance):
+            raise _Finished
 
 
-def _climb(
-    examiner: _Examiner, run: Callable[[bytes], bytes | None], examples: int, climber: Climber
-) -> None:
+def _roll(examiner: _Examiner, examples: int, random: Random) -> None:
+    climber = Climber(random)
     for attempt in range(_ATTEMPTS * examples + _SPARE_ATTEMPTS):
-        if examiner.found.met >= examples:
+        if (share := examiner.found.met / examples) >= 1:
             return
-        uniform = examiner.found.met < examples * _UNIFORM_UNTIL or attempt % 4 == 0
-        if used := run(climber.fresh() if uniform else climber.nearby()):
-            climber.record(used, examiner.slacks)
+        oddity = random.choice((0.2, 0.5, 0.8)) if share < _ODD_UNTIL and attempt % 4 != 3 else 0
+        fresh = share < _UNIFORM_UNTIL or attempt % 4 == 0
+        dice = Dice(() if fresh else climber.nearby(), random, oddity)
+        climber.record(dice.choices, examiner.roll(dice).slacks)

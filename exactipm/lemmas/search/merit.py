@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from flint import arb
 from gmpy2 import mpq
 
-from exactipm.lemmas.numbers.enclosures import rational_ball
 from exactipm.lemmas.search.objective import Objective, Trial
 from exactipm.lemmas.search.observation import BRANCHES, Goal, Observation
 from exactipm.lemmas.search.slacks import Ball, Gap, Gauge, angle, difference, log_ratio
+from exactipm.logic.balls import ball
 from exactipm.rationals import Rational
 
 _NUDGE = mpq(1, 2**40)
@@ -43,7 +43,7 @@ class Merit:
         nudged = objective.observe_with(trial, name, value + nudge)
         pairs = zip(self._rooms(trial.observed), self._rooms(nudged), strict=False)
         distances = (
-            (room / abs(other - room) * rational_ball(nudge)).mid()
+            (room / abs(other - room) * ball(nudge)).mid()
             for room, other in pairs
             if room is not None and other is not None and abs(other - room) > abs(room) * _NOISE
         )
@@ -69,7 +69,7 @@ class Merit:
 def constants_of(objective: Objective) -> dict[str, Rational]:
     """The lemma's rational constants."""
     given = {
-        **vars(objective.lemma)["_defaults"],
+        **objective.lemma._defaults,
         **objective.lemma.constants,
         **objective.constants,
     }

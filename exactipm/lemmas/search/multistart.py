@@ -6,7 +6,8 @@ from dataclasses import replace
 from math import inf
 from random import Random
 
-from exactipm.lemmas.domains.parameters import Address, Coordinates, Style
+from exactipm.lemmas.domains.base import Address
+from exactipm.lemmas.domains.parameters import Coordinates, Style
 from exactipm.lemmas.search.descent import Descent, Rated
 from exactipm.lemmas.search.merit import Merit, constants_of
 from exactipm.lemmas.search.objective import Objective, Trial

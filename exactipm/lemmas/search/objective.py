@@ -13,9 +13,9 @@ from flint import arb_mat
 from gmpy2 import mpq
 from hypothesis.errors import UnsatisfiedAssumption
 
-from exactipm.lemmas.domains.combinators import build
-from exactipm.lemmas.domains.parameters import Address, Charted, Coordinates, Parameters, Slot
-from exactipm.lemmas.numbers.enclosures import midpoint, precision
+from exactipm.lemmas.domains.base import Address, Instance
+from exactipm.lemmas.domains.parameters import Charted, Coordinates, Parameters, Slot
+from exactipm.lemmas.numbers.enclosures import midpoint, own_precision
 from exactipm.lemmas.numbers.watch import InstanceTimeout
 from exactipm.lemmas.search.balls import METER, Overworked, as_balls
 from exactipm.lemmas.search.coverage import Coverage
@@ -60,7 +60,8 @@ class Trial:
     point: Coordinates
     slots: Mapping[Address, Slot]
     leaves: Mapping[Address, Rational]
-    inputs: Mapping[str, Any]  # exact
+    instance: Instance
+    inputs: Mapping[str, Any]  # those that the statement takes, exact
     filters: Sequence[BallClaim]
     size: int
     observed: Observation
@@ -100,7 +101,8 @@ class Objective:
     def _trial(self, point: Coordinates, persist: bool) -> Trial | None:
         parameters = Parameters(point, self.random, self._charted)
         try:
-            inputs = self.lemma._arguments(build(self.lemma.inputs, parameters))
+            instance = parameters.instance(self.lemma.inputs)
+            inputs = self.lemma._with_integers(self.lemma._select(instance.value))
         except Exception:  # a fault in a strategy is for the exact search to report
             return None
         finally:
@@ -115,7 +117,14 @@ class Objective:
         if observed.unmet is not None:
             self.binding.add(observed.hypotheses[observed.unmet][0])
         return Trial(
-            parameters.point, parameters.slots, parameters.leaves, inputs, filters, size, observed
+            parameters.point,
+            parameters.slots,
+            parameters.leaves,
+            instance,
+            inputs,
+            filters,
+            size,
+            observed,
         )
 
     def observe_with(self, trial: Trial, name: str, value: Rational) -> Observation | None:
@@ -172,7 +181,7 @@ class Objective:
         while bits <= _MOST_BITS:
             observed = Observation(self.lemma.dropped, persist)
             try:
-                with precision(bits), suppress(Enough):
+                with own_precision(bits), suppress(Enough):
                     perform(partial(statement, observed), observed, self.lemma.time_limit)
             except PrecisionLost:
                 bits *= 3
@@ -210,7 +219,7 @@ class Objective:
         free = {at: value for at, value in point.pins.items() if at not in point.unknowns}
         if (start := self._trial(point._replace(pins=free), False)) is None:
             return None
-        with suppress(LookupError, ZeroDivisionError), precision(2 * BITS):
+        with suppress(LookupError, ZeroDivisionError), own_precision(2 * BITS):
             values, base = [start.leaves[at] for at in point.unknowns], residuals(start)
             steps = [value / 2 or mpq(1) for value in values]
             moved = [

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactipm.lemmas.domains.parameters import Filtered
+from exactipm.lemmas.domains.parameters import Tested
+from exactipm.lemmas.reading.reader import exactly
+from exactipm.lemmas.reading.runs import reading
 from exactipm.lemmas.search.balls import METER, Overworked, as_balls
 from exactipm.lemmas.search.slacks import (
     Ball,
@@ -111,11 +113,11 @@ class Observation:
         return [entry for entry in entries if isinstance(entry, Gap) and entry.relation == "="]
 
 
-def filter_claim(filtered: Filtered) -> BallClaim:
+def filter_claim(filtered: Tested) -> BallClaim:
     """A filter as a hypothesis. Exact numbers have decided it; balls show its slack."""
     METER.restart(_OVERTIME)
-    with suppress(Exception, PrecisionLost, Overworked):
-        filtered.test(as_balls(filtered.value))
+    with suppress(Exception, PrecisionLost, Overworked), reading():
+        exactly(filtered.test)(as_balls(filtered.value))
     return _hinted(filtered.passed, METER.comparisons[-_HINTS:], split=False)
 
 

@@ -1,17 +1,16 @@
 """The optimiser as the exact search sees it: a source of instances that are worth deciding."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from random import Random
-from typing import Any
 
 import numpy as np
 
-from exactipm.lemmas.domains.entries import LARGEST_SIZE
-from exactipm.lemmas.domains.recipes import as_in_a_test
-from exactipm.lemmas.numbers.enclosures import precision
+from exactipm.lemmas.domains.base import Instance
+from exactipm.lemmas.domains.parameters import LARGEST_SIZE
+from exactipm.lemmas.numbers.enclosures import own_precision
 from exactipm.lemmas.search.descent import Rated
 from exactipm.lemmas.search.merit import Merit
 from exactipm.lemmas.search.multistart import MultiStart, resized
@@ -19,8 +18,6 @@ from exactipm.lemmas.search.objective import BITS, EXACT_WORK, Objective, Trial,
 from exactipm.lemmas.search.observation import Goal
 from exactipm.lemmas.search.shortening import Shortener, all_rounded
 from exactipm.lemmas.statement.definition import Definition
-
-Inputs = Mapping[str, Any]
 
 _DEEPENING_WORK, _SHORTENING_WORK = 150_000, 800_000
 _POLISHING_WORK, _READABLE = 500_000, 60  # characters
@@ -35,7 +32,7 @@ _LARGEST_SHOWN = 8  # size; larger instances are slow to decide, and the optimis
 
 @contextmanager
 def ball_arithmetic() -> Iterator[None]:
-    with precision(BITS), as_in_a_test(), np.errstate(all="ignore"), warnings.catch_warnings():
+    with own_precision(BITS), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="scipy")  # of steps that it clips to the bounds
         yield
 
@@ -49,7 +46,7 @@ class Optimiser:
         self.objective = Objective(lemma, Random(seed))
         self.multistart = MultiStart(self.objective, only_size)
 
-    def refute(self, work: int, confirms: Callable[[Inputs], bool]) -> bool:
+    def refute(self, work: int, confirms: Callable[[Instance], bool]) -> bool:
         """Offer short instances that seem to fail, until one is confirmed. If that one is unwieldy
         and came early, rated a little further for a better one."""
         objective, alarms, refuted = self.objective, 0, False
@@ -58,7 +55,7 @@ class Optimiser:
                 plain = self._smaller(self._tamed(suspect)) if objective.work < _EARLY else suspect
                 short = self.shortened(self._deepened(plain))
                 objective.work += EXACT_WORK
-                if confirms(short.inputs) or (not refuted and confirms(suspect.inputs)):
+                if confirms(short.instance) or (not refuted and confirms(suspect.instance)):
                     if not _unwieldy(short):
                         return True
                     if not refuted:
@@ -110,7 +107,7 @@ class Optimiser:
     def shortened(self, trial: Trial) -> Trial:
         return Shortener(self.objective, trial, self.multistart.fails).run(_SHORTENING_WORK)
 
-    def tightest(self, work: int) -> Iterator[Inputs]:
+    def tightest(self, work: int) -> Iterator[Instance]:
         """A few of the tightest points, each shortened with this much work."""
         ratings = sorted(self.multistart.tightest.items(), key=lambda item: item[1].value)
         small = [
@@ -120,7 +117,7 @@ class Optimiser:
             with ball_arithmetic():
                 keeps = partial(self._is_as_tight, goal, rated)
                 short = Shortener(self.objective, rated.trial, keeps).run(work)
-            yield short.inputs
+            yield short.instance
 
     def _is_as_tight(self, goal: Goal, rated: Rated, trial: Trial) -> bool:
         if not trial.observed.admits(goal):
@@ -128,12 +125,12 @@ class Optimiser:
         value = Merit(goal).value(self.objective, trial)  # None at a tie
         return value is None or bool(value < rated.value * (1 + _LOOSER) + _TIGHT_ENOUGH)
 
-    def admitted(self) -> Iterator[Inputs]:
+    def admitted(self) -> Iterator[Instance]:
         """Instances within the hypotheses, for when random draws seldom are."""
         for trial in sorted(self.multistart.admitted, key=lambda trial: trial.size):
             for digits in _SHOWN_DIGITS:
                 with ball_arithmetic():
                     short = self.objective.trial(all_rounded(trial, digits))
                 if short and short.observed.met:
-                    yield short.inputs
+                    yield short.instance
                     break

@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactipm.errors import InputError, NoVerdictError
-from exactipm.lemmas.domains.recipes import own_draws_only
+from exactipm.lemmas.domains.base import Instance
 from exactipm.lemmas.search.batch import optimiser_work, require_budget
 from exactipm.lemmas.search.continuation import Bracket, Continuation
 from exactipm.lemmas.search.examination import confirmed, search
@@ -73,16 +73,15 @@ def sharpest(
     bracket = Bracket(exact_number(false, "false"), exact_number(true, "true"))
     if bracket.false == bracket.true:
         raise InputError(f"false and true must differ, but both are {bracket.true}")
-    if constant not in (known := vars(lemma)["_defaults"]):
+    if constant not in (known := lemma._defaults):
         has = f"it has {', '.join(known)}" if known else "a constant is a parameter with a default"
         raise InputError(f"{lemma.id} has no constant {constant!r}; {has}")
     wanted = list(sizes) if isinstance(sizes, Iterable) else None
     if wanted is None or not all(type(n) is int and n > 0 for n in wanted):
         raise InputError(f"sizes must be whole numbers from 1 up, as in range(1, 6), not {sizes!r}")
     work, task = optimiser_work(examples, lemma.effort), _Task(lemma, constant, bracket, str(seed))
-    with own_draws_only():
-        rows = {n: task.optimised(work // _ROW_SHARE, n) for n in wanted}
-        found = [task.optimised(work) or task.drawn(examples), *rows.values()]
+    rows = {n: task.optimised(work // _ROW_SHARE, n) for n in wanted}
+    found = [task.optimised(work) or task.drawn(examples), *rows.values()]
     if not any(found):
         raise NoVerdictError(f"{lemma.id} was not refuted even at {constant} = {bracket.false}")
     best = min(filter(None, found), key=lambda row: abs(row.value - bracket.true))
@@ -106,8 +105,8 @@ class _Task:
                 objective.constants[self.constant] = value
                 trial = objective.trial(failure.trial.point)
                 if trial and optimiser.multistart.fails(trial):
-                    for instance in (optimiser.shortened(trial), trial):
-                        if found := self._decided(value, instance.inputs):
+                    for candidate in (optimiser.shortened(trial), trial):
+                        if found := self._decided(value, candidate.instance):
                             return found
         return None
 
@@ -118,7 +117,7 @@ class _Task:
             raise InputError(f"{self.lemma.id}: {findings.error}")
         if findings.counterexample is None:
             return None
-        instance = findings.counterexample.instance
+        instance = Instance(findings.counterexample.instance)  # the search found it in the domain
         edge = self.bracket.edge(self.bracket.false, lambda c: bool(self._decided(c, instance)))
         return next(
             filter(None, (self._decided(c, instance) for c in self._short_values(edge))), None
@@ -144,7 +143,7 @@ class _Task:
             constants={**self.lemma.constants, self.constant: value},
         )
 
-    def _decided(self, value: Rational, inputs: Mapping[str, Any]) -> Sharpest | None:
-        if found := confirmed(self._with(value), inputs):
+    def _decided(self, value: Rational, instance: Instance) -> Sharpest | None:
+        if found := confirmed(self._with(value), instance):
             return Sharpest(constant=self.constant, value=to_fraction(value), counterexample=found)
         return None

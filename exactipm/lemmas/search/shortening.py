@@ -5,7 +5,8 @@ from math import log10
 
 from gmpy2 import mpq
 
-from exactipm.lemmas.domains.parameters import Address, Coordinates
+from exactipm.lemmas.domains.base import Address
+from exactipm.lemmas.domains.parameters import Coordinates
 from exactipm.lemmas.search.objective import Objective, Trial
 from exactipm.rationals import ONE, ZERO, Rational, magnitude, simplest_near
 

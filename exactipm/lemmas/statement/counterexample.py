@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactipm.formats.files import PathLike, naming, read_text, write_text
+from exactipm.formats.json_shapes import as_object, as_text, require_format, with_keys
 from exactipm.formats.json_text import json_text, parse_json
-from exactipm.formats.json_values import as_object, as_text, require_format, with_keys
 from exactipm.formats.number_table import Numbers
 from exactipm.lemmas.statement.instances import as_words, from_json, to_json
 from exactipm.limits import DEFAULT_LIMITS

@@ -3,22 +3,23 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from hypothesis import strategies as st
 
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike
 from exactipm.lemmas.arguments import Proof
+from exactipm.lemmas.domains.base import Strategy
 from exactipm.lemmas.numbers.exact import guarded
+from exactipm.lemmas.numbers.stand_ins import StandIn
+from exactipm.lemmas.reading.reader import exactly
 from exactipm.lemmas.report import Outcome
-from exactipm.lemmas.statement.counterexample import Counterexample, load
+from exactipm.lemmas.statement.counterexample import Counterexample
 from exactipm.lemmas.statement.evaluation import Evaluation, evaluate
 from exactipm.lemmas.statement.instances import exact_input
 from exactipm.rationals import clip
-
-Strategy = st.SearchStrategy[Any]
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -51,12 +52,19 @@ class Definition:
                 f"{self.id}: time_limit must be a positive number of seconds, or None, "
                 f"not {self.time_limit!r}"
             )
-        parameters = inspect.signature(self.body).parameters.values()
-        annotations = {p.name: p.annotation for p in parameters if p.default is p.empty}
-        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-        for name in self.constants.keys() - defaults.keys():
+        for name in self.constants.keys() - self._defaults.keys():
             raise InputError(f"{self.id} has no constant {name!r}")
-        vars(self).update(_annotations=annotations, _defaults=defaults)
+
+    @cached_property
+    def _parameters(self) -> dict[str, Any]:
+        """The inputs that the statement takes, with their annotations."""
+        parameters = inspect.signature(self.body).parameters.values()
+        return {p.name: p.annotation for p in parameters if p.default is p.empty}
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        parameters = inspect.signature(self.body).parameters.values()
+        return {p.name: p.default for p in parameters if p.default is not p.empty}
 
     @property
     def expected(self) -> Outcome:
@@ -66,49 +74,45 @@ class Definition:
             return Outcome.REFUTED
         return Outcome.PROVED if self.proof else Outcome.TESTED
 
+    def _require_inputs(self, values: Any) -> None:
+        if not isinstance(values, Mapping):
+            raise InputError(
+                f"the inputs must be a dict of named values, not a {type(values).__name__}"
+            )
+        for name in self._parameters.keys() - values.keys():
+            raise InputError(
+                f"{self.id} lacks the input {name!r}; it takes {', '.join(self._parameters)}"
+            )
+
     def _select(self, values: Any) -> dict[str, Any]:
         """The inputs that the statement takes, made exact."""
-        if not isinstance(values, Mapping):
-            raise InputError(f"the inputs must be a dict of named values, not {clip(repr(values))}")
-        names = vars(self)["_annotations"]
-        for name in names.keys() - values.keys():
-            raise InputError(f"{self.id} lacks the input {name!r}; it takes {', '.join(names)}")
-        return {name: exact_input(values[name], name) for name in names}
+        self._require_inputs(values)
+        return {name: exact_input(values[name], name) for name in self._parameters}
 
-    def _arguments(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
-        """The exact inputs, with an `int` where the statement asks for one."""
-        values = self._select(inputs)
-        for name, annotation in vars(self)["_annotations"].items():
-            if annotation in (int, "int"):
-                if getattr(values[name], "denominator", 0) != 1:
-                    raise InputError(f"{name} must be an integer, not {clip(repr(inputs[name]))}")
-                values[name] = int(values[name])
+    def _with_integers(self, values: dict[str, Any]) -> dict[str, Any]:
+        """With an `int` where the statement asks for one."""
+        for name, annotation in self._parameters.items():
+            if annotation in (int, "int") and not isinstance(value := values[name], StandIn):
+                if getattr(value, "denominator", 0) != 1:
+                    raise InputError(f"{name} must be an integer, not {clip(str(value))}")
+                values[name] = int(value)
         return values
 
     def _call(self, arguments: Mapping[str, Any]) -> Any:
         """Run the body on these inputs and on its constants, with every rational guarded."""
-        fractions = {
-            name: exact_input(value, name)
-            for name, value in vars(self)["_defaults"].items()
-            if hasattr(value, "denominator") and not isinstance(value, int)
-        }
-        return self.body(
+        return exactly(self.body)(
             **{
                 name: _guard_each(value) if isinstance(value, np.ndarray) else guarded(value)
-                for name, value in {**fractions, **self.constants, **arguments}.items()
+                for name, value in {**self.constants, **arguments}.items()
             }
         )
 
     def evaluate(self, /, **inputs: Any) -> Evaluation:
-        """Decide the statement on one instance."""
-        values = self._arguments(inputs)
+        """Decide the statement on one instance, be it in the domain or not."""
+        values = self._with_integers(self._select(inputs))
         for name in inputs.keys() - values.keys():
             raise InputError(f"{self.id} has no input {name!r}; it takes {', '.join(values)}")
         return evaluate(lambda: self._call(values), self.dropped, self.time_limit)
-
-    def replay(self, counterexample: Counterexample | PathLike) -> Evaluation:
-        """Decide the statement on a counterexample, or on the one in a file."""
-        return self.evaluate(**load(counterexample).instance)
 
     def _refutation(self, result: Evaluation, instance: Mapping[str, Any]) -> Counterexample:
         about = {"lemma": self.id, "source": self.source, "statement": self.statement}

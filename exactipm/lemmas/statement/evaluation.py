@@ -10,7 +10,9 @@ from hypothesis.errors import UnsatisfiedAssumption
 
 from exactipm.errors import InputError, NoVerdictError
 from exactipm.lemmas.numbers.claims import as_claim
+from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.numbers.watch import InstanceTimeout, check_time, watching
+from exactipm.lemmas.reading.runs import reading
 
 TIME_LIMIT = "the time limit"  # the `part` of an instance that ran out of time
 
@@ -25,6 +27,7 @@ class Evaluation:
     detail: str = ""
     slacks: dict[str, float] = field(default_factory=dict)
     hypotheses: tuple[str, ...] = ()  # the names of those that were reached
+    in_domain: bool | None = None  # of a counterexample that is replayed, if that could be told
 
 
 class Listener(Protocol):
@@ -56,11 +59,13 @@ def conclude(name: str, claim: Any) -> None:
     _listening("conclude", name).conclude(name, claim)
 
 
-def perform(statement: Callable[[], Any], listener: Listener, time_limit: float | None) -> None:
+def perform(
+    statement: Callable[[], Any], listener: Listener, time_limit: float | None, strict: bool = False
+) -> None:
     """Run a statement for a listener. Past the time limit, it raises `InstanceTimeout`."""
     token = _listener.set(listener)
     try:
-        with watching(time_limit):
+        with watching(time_limit), reading(strict):
             if (returned := statement()) is not None:
                 listener.conclude("conclusion", returned)
     finally:
@@ -124,7 +129,7 @@ def _decide(statement: Callable[[], Any], run: _Judge, time_limit: float | None)
     except NoVerdictError as error:
         return Evaluation("undecided", detail=str(error))
     except gmpy2.InexactResultError:
-        raise InputError("a gmpy2 number was rounded: write power(a, b) for a ** b") from None
+        raise InexactError("a gmpy2 function rounded: use those of exactipm.lemmas") from None
     if run.open_part:
         return run.open_part
     if not run.concluded:

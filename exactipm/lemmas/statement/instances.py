@@ -10,13 +10,16 @@ import numpy as np
 from exactipm.certificates.claims import Place, Status
 from exactipm.errors import InputError
 from exactipm.formats.json_model import model_from_json, model_to_json
-from exactipm.formats.json_values import Values, as_list, as_object, as_text, with_keys, wrong
+from exactipm.formats.json_shapes import as_list, as_object, as_text, with_keys, wrong
+from exactipm.formats.json_values import Values
 from exactipm.formats.number_table import Numbers
+from exactipm.lemmas.domains.base import Instance
+from exactipm.lemmas.domains.programs import PlantedLP
+from exactipm.lemmas.domains.scalars import as_typed
 from exactipm.lemmas.numbers.arrays import dense, vector, zeros
-from exactipm.lemmas.strategies import PlantedLP
 from exactipm.limits import DEFAULT_LIMITS
 from exactipm.problems import Matrix, Model
-from exactipm.problems.arrays import exact_matrix, exact_number, is_sequence
+from exactipm.problems.arrays import exact_matrix, is_sequence
 from exactipm.rationals import Rational, abbreviate, to_fraction
 
 _KEPT: tuple[type, ...] = (bool, type(None), PlantedLP, *get_args(Model))
@@ -33,11 +36,25 @@ def exact_input(value: Any, name: str) -> Any:
     if isinstance(value, Matrix) or hasattr(value, "tocoo"):
         return dense(exact_matrix(value, name))
     if not is_sequence(value):
-        return exact_number(value, name)
+        return as_typed(value, name)
     array = np.asarray(value if hasattr(value, "shape") else list(value), dtype=object)
     if any(map(is_sequence, array.flat)):
         raise InputError(f"{name} has rows of different lengths")
-    return vector(exact_number(entry, name) for entry in array.flat).reshape(array.shape)
+    return vector(as_typed(entry, name) for entry in array.flat).reshape(array.shape)
+
+
+def is_in_its_domain(instance: Instance) -> bool:
+    """For one that a domain made."""
+
+    def exact(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {name: exact(entry) for name, entry in value.items()}
+        try:
+            return exact_input(value, "an input")
+        except InputError:
+            return list(map(exact, value)) if isinstance(value, list | tuple) else value
+
+    return all(domain.contains(exact(value)) is not False for domain, value in instance.parts)
 
 
 def for_users(value: Any) -> Any:

@@ -1,141 +1,149 @@
-"""One way through a statement: the branches taken, what is known, and what must be shown."""
+"""The ways through a statement, and the cases of a formula that they add up to."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, NoReturn, TypeVar
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, NamedTuple, TypeAlias
 
-from exactipm.lemmas.prover.formulas import (
-    FALSE,
-    TRUE,
-    Condition,
-    Formula,
-    System,
-    all_of,
-    as_branch,
-    negation,
-)
-
-Option = TypeVar("Option")
+from exactipm.lemmas.reading.runs import Unreadable
+from exactipm.logic.evidence import Evidence
+from exactipm.logic.formulas import Clause, Variable
+from exactipm.logic.propositions import FALSE, TRUE, all_of, any_of, domain, negation, parts_of
+from exactipm.logic.terms import Term, subterms
 
 _MOST_BRANCHES = 80  # on one path; a loop that a symbol controls has no end of them
+_MOST_PATHS = 5000
+UNLIKE = "it does not act alike each time that it runs"
 
-
-class Refusal(BaseException):
-    """The statement does what symbols cannot follow."""
-
-
-class Flaw(Refusal):
-    """The statement is wrong, though no counterexample is in hand: it fails, or is false only at
-    irrational inputs."""
+Events: TypeAlias = tuple[Any, ...]  # variables, clauses, and what a path's user adds
 
 
 class PathEnd(BaseException):
     """No input goes further along this path."""
 
 
-class Obligation(NamedTuple):
-    """Where the premises hold, so must the goal. Their terms are defined there, provided that the
-    path's earlier obligations are met."""
-
-    words: str
-    premises: tuple[Formula, ...]
-    goal: Formula
-    steps: System = ()  # earlier conclusions, which hold there too
-
-
 class _Fork(NamedTuple):
-    question: object
+    question: Term | None  # None for a choice of the domain's
     taken: int
     options: int
+
+
+class _Alternatives(NamedTuple):
+    branches: tuple[Events, ...]
 
 
 class Path:
     def __init__(self, script: Sequence[_Fork]) -> None:
         self._script = script
         self.forks: list[_Fork] = []
-        self.premises: list[Formula] = []
-        self.obligations: list[Obligation] = []
-        self.reached: list[tuple[Formula, ...]] = []  # the premises of each conclusion
-        self._shown: list[Condition] = []
+        self.events: list[Any] = []
+        self._premises: list[Term] = []
+        self._evidence: Evidence | None = None
 
-    def _fork(self, question: object, options: int) -> int:
-        place, taken = len(self.forks), 0
-        if place >= _MOST_BRANCHES:
-            refuse(f"it branches more than {_MOST_BRANCHES} times on its inputs")
-        if place < len(self._script):
-            asked, taken, count = self._script[place]
-            if (asked, count) != (question, options):
-                refuse("it does not act alike each time that it runs")
-        self.forks.append(_Fork(question, taken, options))
-        return taken
+    def _fork(self, question: Term | None, options: int) -> int:
+        place = len(self.forks)
+        if sum(fork.question is not None for fork in self.forks) >= _MOST_BRANCHES:
+            raise Unreadable(f"it branches more than {_MOST_BRANCHES} times on its inputs")
+        fork = _Fork(question, self._script[place].taken if self._script[place:] else 0, options)
+        self.forks.append(fork)
+        self.events.append(fork)
+        return fork.taken
 
-    def choose(self, options: Sequence[Option]) -> tuple[int, Option]:
-        """One of the options, and its place; other paths take the others."""
-        if not options:
+    def _know(self, propositions: Any) -> None:
+        self._premises += propositions
+        self._evidence = None
+
+    def _shows(self, proposition: Term) -> bool:
+        self._evidence = self._evidence or Evidence(self._premises)
+        return all(map(self._evidence.shows, parts_of(proposition)))
+
+    def choose(self, options: int) -> int:
+        """One of so many options; other paths take the others."""
+        if options < 1:
             raise PathEnd
-        place = self._fork(None, len(options))
-        return place, options[place]
+        return self._fork(None, options)
 
-    def decide(self, formula: Formula) -> bool:
-        """Whether the formula holds on this path. Unless that was known, another path differs."""
-        if (known := self._settled(formula)) is not None:
-            return known
-        holds = self._fork(formula, 2) == 1  # first the way out of a loop
-        self.premises.append(as_branch(formula if holds else negation(formula)))
+    def decide(self, proposition: Term) -> bool:
+        """Whether it holds on this path. Unless that was known, another path differs."""
+        if self._shows(proposition) or self._shows(negation(proposition)):
+            return self._shows(proposition)
+        holds = self._fork(proposition, 2) == 1  # first the way out of a loop
+        self._know(parts_of(proposition if holds else negation(proposition)))
         return holds
 
-    def _settled(self, formula: Formula) -> bool | None:
-        if isinstance(formula, Condition):
-            signs = formula.term.signs
-            for premise in self.premises:
-                if isinstance(premise, Condition) and premise.term is formula.term:
-                    signs &= premise.signs
-            return True if signs <= formula.signs else None if signs & formula.signs else False
-        return {TRUE: True, FALSE: False}.get(formula)
+    def declare(self, variable: Variable) -> None:
+        self.events.append(variable)
+        self._know(variable.conditions())
 
-    def assume(self, formula: Formula) -> None:
-        if self._settled(formula) is False:
+    def define(self, term: Term) -> Term:
+        """The statement computes this, so it must be defined here even if it is never used."""
+        if not self._shows(domain(term)):
+            self.events.append(Clause("let", (term,)))
+            self._know(parts_of(domain(term)))
+        return term
+
+    def state(self, kind: Any, name: str, proposition: Term) -> None:
+        self.events.append(Clause(kind, (proposition,), name))
+        if proposition is FALSE or (kind == "suppose" and self._shows(negation(proposition))):
             raise PathEnd
-        self.premises += _conjuncts(formula)
-
-    def demand(self, words: str, formula: Formula) -> None:
-        """For an operation to be defined."""
-        if not self._settled(formula) and formula not in self._shown:
-            self.obligations.append(
-                Obligation(words, tuple(self.premises), formula, tuple(self._shown))
-            )
-            if formula == FALSE:
-                raise PathEnd
-
-    def conclude(self, name: str, formula: Formula) -> None:
-        premises, steps = tuple(self.premises), tuple(self._shown)
-        self.reached.append(premises)
-        for part in _conjuncts(formula):
-            self.obligations.append(Obligation(f"'{name}' holds", premises, part, steps))
-            if isinstance(part, Condition):
-                self._shown.append(part)
+        self._know(parts_of(proposition) if kind == "suppose" else ())
 
 
-def _conjuncts(formula: Formula) -> tuple[Formula, ...]:
-    formula = all_of([formula])
-    return (formula,) if isinstance(formula, Condition) or not formula.every else formula.parts
-
-
-def refuse(reason: str) -> NoReturn:
-    raise Refusal(reason)
-
-
-def every_path(follow: Callable[[Path], Option]) -> Iterator[tuple[Path, Option]]:
-    """Call `follow` again and again, until every branch has been taken both ways."""
+def every_way(follow: Callable[[Path], None]) -> list[Events]:
+    """Call `follow` again and again, until every branch has been taken both ways. Ways that differ
+    in a truth value alone become one."""
+    paths: list[list[Any]] = []
     script: list[_Fork] = []
-    while True:
-        path = Path(script)
-        result = follow(path)
-        if len(path.forks) < len(script):
-            refuse("it does not act alike each time that it runs")
-        yield path, result
+    while len(paths) < _MOST_PATHS:
+        follow(path := Path(script))
+        if path.forks[: len(script)] != script:
+            raise Unreadable(UNLIKE)
+        paths.append(path.events)
         script = path.forks.copy()
         while script and script[-1].taken + 1 == script[-1].options:
             script.pop()
         if not script:
-            return
+            return list(_ways(_tree(paths, 0)))
         script[-1] = script[-1]._replace(taken=script[-1].taken + 1)
+    raise Unreadable(f"it has more than {_MOST_PATHS} paths")
+
+
+def _tree(paths: list[list[Any]], start: int) -> Events:
+    first = paths[0]
+    end = next((k for k in range(start, len(first)) if type(first[k]) is _Fork), len(first))
+    head = tuple(first[start:end])
+    if any(tuple(path[start:end]) != head for path in paths):
+        raise Unreadable(UNLIKE)
+    if end == len(first):
+        return head
+    branches = [_tree(list(group), end + 1) for _, group in groupby(paths, lambda path: path[end])]
+    if (question := first[end].question) is None:
+        return *head, _Alternatives(tuple(branches))
+    before = [t for event in first[:end] if type(event) is Clause for t in event.terms]
+    return *head, *_joined(question, branches[1], branches[0], {*subterms([*before, question])})
+
+
+def _joined(question: Term, yes: Events, no: Events, defined: set[Term]) -> Events:
+    if yes == no:
+        return yes
+    a, b = (events[0] if events and type(events[0]) is Clause else None for events in (yes, no))
+    if a and b and (a.kind, a.name) == (b.kind, b.name) and a.kind != "let":
+        p, q = a.terms[0], b.terms[0]
+        is_total = all(domain(t) is TRUE for t in subterms([p, q], skip=defined.__contains__))
+        if is_total and (FALSE in (p, q) or (TRUE in (p, q) and yes[1:] == no[1:])):
+            join, side = (all_of, FALSE) if FALSE in (p, q) else (any_of, TRUE)
+            guard = question if (q is side) == (side is FALSE) else negation(question)
+            term, rest = (p, yes[1:]) if q is side else (q, no[1:])
+            return replace(a, terms=(join([guard, term]),)), *rest
+    names = [c.name if c and c.kind == "suppose" and c.terms == (FALSE,) else "" for c in (b, a)]
+    cases = zip((question, negation(question)), names, (yes, no))
+    branches = tuple((Clause("suppose", (p,), name), *rest) for p, name, rest in cases)
+    return (_Alternatives(branches),)
+
+
+def _ways(events: Events) -> Iterator[Events]:
+    if not events or type(events[-1]) is not _Alternatives:
+        yield events
+        return
+    for branch in events[-1].branches:
+        yield from ((*events[:-1], *way) for way in _ways(branch))

@@ -1,10 +1,10 @@
-"""The numbers on which a statement runs for the prover. Each operation that may be undefined puts
-an obligation on the path, each truth value forks it, and what cannot be followed is refused."""
+"""The numbers on which a statement runs to become a formula. Each truth value forks the path, and
+what cannot be followed is refused."""
 
 import math
 import operator
-from collections.abc import Callable, Sequence, Set
-from functools import cache, reduce
+from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import combinations
 from typing import Any, NoReturn
 
@@ -13,275 +13,14 @@ from gmpy2 import mpq
 
 from exactipm.lemmas.numbers.claims import as_claim
 from exactipm.lemmas.numbers.exact import Real, exact
-from exactipm.lemmas.numbers.floats import admit
 from exactipm.lemmas.numbers.stand_ins import Function, Relation, StandIn, StandInClaim
-from exactipm.lemmas.prover import terms
-from exactipm.lemmas.prover.formulas import (
-    FALSE,
-    TRUE,
-    Formula,
-    all_of,
-    any_of,
-    has_sign,
-    negation,
-)
-from exactipm.lemmas.prover.terms import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    POSITIVE,
-    ZERO,
-    Signs,
-    Term,
-    number,
-)
-from exactipm.lemmas.statement.paths import Path, refuse
+from exactipm.lemmas.numbers.watch import check_time
+from exactipm.lemmas.reading.runs import Unreadable
+from exactipm.lemmas.statement.paths import Path
+from exactipm.logic.propositions import FALSE, SIGNS, TRUE, all_of, any_of, compare, negation
+from exactipm.logic.terms import NOUGHT, PI, UNITY, Term, number
 
-_SIGNS = {"<=": NONNEGATIVE, "<": POSITIVE, "=": ZERO}  # of the right side less the left
 _HIGHEST_POWER = 1000  # a greater numerator or denominator of an exponent goes through exp and log
-
-
-def _refusing(what: str) -> Callable[..., NoReturn]:
-    return lambda *_: refuse(f"it {what}")
-
-
-class Proposition(StandInClaim):
-    __slots__ = ("_formula", "_path")
-
-    def __init__(self, path: Path, formula: Formula) -> None:
-        self._path, self._formula = path, formula
-
-    def __bool__(self) -> bool:
-        return self._path.decide(self._formula)
-
-    def __and__(self, other: Any) -> "Proposition":
-        return Proposition(self._path, all_of([self._formula, as_formula(other)]))
-
-    def __or__(self, other: Any) -> "Proposition":
-        return Proposition(self._path, any_of([self._formula, as_formula(other)]))
-
-    def __invert__(self) -> "Proposition":
-        return Proposition(self._path, negation(self._formula))
-
-    @property
-    def truth(self) -> bool:
-        return bool(self)
-
-    __eq__ = __ne__ = __hash__ = __repr__ = _refusing("compares or prints a claim")
-
-
-def as_formula(claim: Any) -> Formula:
-    if isinstance(claim, Proposition):
-        return claim._formula
-    if (truth := as_claim(claim).truth) is None:
-        refuse("a comparison of its constants is undecided")
-    return TRUE if truth else FALSE
-
-
-def _is_int(value: Any) -> bool:
-    return value._is_int if isinstance(value, Symbol) else isinstance(value, int | np.integer)
-
-
-def _arithmetic(operate: Callable[[Term, Term], Term], swapped: bool = False) -> Any:
-    def method(self: "Symbol", other: Any) -> Any:
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        if self._is_int and isinstance(other, float):
-            refuse("it mixes an int with a float")
-        operands = (self._term, self._lift(other))[:: -1 if swapped else 1]
-        return Symbol(self._path, operate(*operands), self._is_int and _is_int(other))
-
-    return method
-
-
-def _comparison(signs: Signs) -> Any:
-    """Python's own operators give a plain truth value, as they do for numbers."""
-
-    def method(self: "Symbol", other: Any) -> Any:
-        if isinstance(other, np.ndarray) or other is None or isinstance(other, str):
-            return NotImplemented
-        if isinstance(other, float) and math.isinf(other):
-            return (-1 if other > 0 else 1) in signs
-        if isinstance(other, float) and mpq(str(other)) == other:
-            admit(other)
-            other = mpq(other)
-        return self._path.decide(has_sign(self._term - self._lift(other), signs))
-
-    return method
-
-
-class Symbol(StandIn):
-    """`is_int` says that the statement would have a Python int here, which divides into a float."""
-
-    __slots__ = ("_is_int", "_path", "_term")
-
-    def __init__(self, path: Path, term: Term, is_int: bool = False) -> None:
-        self._path, self._term, self._is_int = path, term, is_int
-
-    def as_rational(self) -> "Symbol":
-        return Symbol(self._path, self._term)
-
-    def as_int(self) -> "Symbol":
-        return Symbol(self._path, self._term, True)
-
-    def is_whole(self, integers: Set[str]) -> bool:
-        return self._is_int or (
-            self._term.operation == "variable" and self._term.detail in integers
-        )
-
-    def _lift(self, value: Any) -> Term:
-        if isinstance(value, Symbol):
-            if value._path is not self._path:
-                refuse("it keeps numbers from one run for the next")
-            return value._term
-        value = exact(value)
-        if not isinstance(value, Real):
-            return number(value)
-        if value.operation == "pi":
-            return terms.PI
-        first, *others = (Symbol(self._path, self._lift(operand)) for operand in value.operands)
-        if not others:
-            return first.apply(value.operation)._term  # type: ignore[arg-type]
-        result: Symbol = _OF_REALS[value.operation](first, *others)
-        return result._term
-
-    def _demand(self, words: str, signs: Signs) -> None:
-        self._path.demand(words, has_sign(self._term, signs))
-
-    def _inverse(self) -> "Symbol":
-        self._demand("no divisor is zero", NONZERO)
-        return Symbol(self._path, terms.inverse(self._term))
-
-    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, True)
-    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, True)
-    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, True)
-    __lt__, __le__ = _comparison(NEGATIVE), _comparison(NONPOSITIVE)
-    __gt__, __ge__ = _comparison(POSITIVE), _comparison(NONNEGATIVE)
-    __eq__, __ne__ = _comparison(ZERO), _comparison(NONZERO)
-
-    def __truediv__(self, other: Any) -> Any:
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        if self._is_int and (_is_int(other) or isinstance(other, float)):
-            refuse("it divides an int by an int, of which Python makes a float")
-        return self * Symbol(self._path, self._lift(other))._inverse()
-
-    def __rtruediv__(self, other: Any) -> Any:
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        like_an_int = _is_int(other) or isinstance(other, float)
-        return Symbol(self._path, self._lift(other), like_an_int) / self
-
-    def __pow__(self, other: Any) -> Any:
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        exponent = self._lift(other)
-        if not exponent.is_number:
-            return self._real_power(exponent)
-        top, bottom = int(exponent.detail.numerator), int(exponent.detail.denominator)
-        if max(abs(top), bottom) > _HIGHEST_POWER:
-            return self._real_power(exponent)
-        if bottom > 1:
-            self._demand("no root is taken of a negative number", NONNEGATIVE)
-        stays_int = self._is_int and _is_int(other) and top >= 0
-        result = Symbol(self._path, terms.root(self._term, bottom) ** abs(top), stays_int)
-        return result if top >= 0 else result._inverse()
-
-    def __rpow__(self, other: Any) -> Any:
-        if isinstance(other, float):  # also what Fraction makes of itself before it asks
-            refuse("it raises a float or a Fraction to a power: write power(base, exponent)")
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        return Symbol(self._path, self._lift(other)) ** self
-
-    def _real_power(self, exponent: Term) -> "Symbol":
-        if self == 0:
-            self._path.demand("zero has no negative power", has_sign(exponent, NONNEGATIVE))
-            return Symbol(self._path, number(int(self._path.decide(has_sign(exponent, ZERO)))))
-        self._demand("the base of a power is not negative", POSITIVE)
-        logarithm = terms.function("log", self._term)
-        return Symbol(self._path, terms.function("exp", exponent * logarithm))
-
-    def apply(self, function: Function) -> "Symbol":
-        if function == "sqrt":
-            self._demand("no root is taken of a negative number", NONNEGATIVE)
-            return Symbol(self._path, terms.root(self._term, 2))
-        if function == "log":
-            self._demand("every logarithm is of a positive number", POSITIVE)
-        if function == "tan":
-            half = terms.PI * number(mpq(1, 2))
-            branches = (
-                all_of(has_sign(half + side, POSITIVE) for side in (angle, -angle))
-                for angle in (self._term, self._term - terms.PI, self._term + terms.PI)
-            )
-            self._path.demand("no tangent is at a pole or beyond ±3π/2", any_of(branches))
-        return Symbol(self._path, terms.function(function, self._term))
-
-    def __neg__(self) -> "Symbol":
-        return Symbol(self._path, -self._term, self._is_int)
-
-    def __pos__(self) -> "Symbol":
-        return self
-
-    def __abs__(self) -> "Symbol":
-        return Symbol(self._path, abs(self._term), self._is_int)
-
-    def conjugate(self) -> "Symbol":
-        return self
-
-    def __bool__(self) -> bool:
-        return bool(self != 0)
-
-    __float__ = __complex__ = _refusing("makes a float of an input")
-    __int__ = __index__ = __trunc__ = _refusing("makes an int of an input")
-    __floor__ = __ceil__ = __round__ = _refusing("rounds an input")
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refusing("divides with a remainder")
-    __hash__ = None  # type: ignore[assignment]  # no set, dict or cache can hold a symbol
-    __repr__ = __str__ = __format__ = _refusing("needs the digits of an input")
-    numerator = denominator = property(_refusing("takes an input apart as a fraction"))
-
-    def compare(self, relation: Relation, pairs: Sequence[tuple[Any, Any]]) -> Proposition:
-        gaps = (self._lift(right) - self._lift(left) for left, right in pairs)
-        return Proposition(self._path, all_of(has_sign(gap, _SIGNS[relation]) for gap in gaps))
-
-    def maximum(self, values: Sequence[Any]) -> Any:
-        return reduce(max, values)
-
-    def determinant(self, rows: Sequence[Sequence[Any]]) -> "Symbol":
-        entries = [[self._lift(value) for value in row] for row in rows]
-
-        @cache
-        def minor(columns: tuple[int, ...]) -> Term:
-            row = entries[len(entries) - len(columns)] if columns else []
-            parts = (
-                number((-1) ** k) * row[column] * minor(columns[:k] + columns[k + 1 :])
-                for k, column in enumerate(columns)
-            )
-            return sum(parts, number(0 if columns else 1))
-
-        return Symbol(self._path, minor(tuple(range(len(rows)))))
-
-    def solve(self, rows: Sequence[Sequence[Any]], side: Sequence[Any]) -> list[Any]:
-        """Cramer's rule."""
-        inverse = self.determinant(rows)._inverse()
-        return [
-            self.determinant([[*row[:k], b, *row[k + 1 :]] for row, b in zip(rows, side)]) * inverse
-            for k in range(len(side))
-        ]
-
-    def rank(self, rows: Sequence[Sequence[Any]]) -> int:
-        for order in range(min(len(rows), len(rows[0])), 0, -1):
-            minors = (
-                self.determinant([[row[k] for k in columns] for row in chosen])._term ** 2
-                for chosen in combinations(rows, order)
-                for columns in combinations(range(len(rows[0])), order)
-            )
-            if Symbol(self._path, sum(minors, number(0))):
-                return order
-        return 0
-
-
 _OF_REALS = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -289,3 +28,198 @@ _OF_REALS = {
     "divide": operator.truediv,
     "power": operator.pow,
 }
+
+
+def _refusing(what: str) -> Callable[..., NoReturn]:
+    def refuse(*_: Any) -> NoReturn:
+        raise Unreadable(f"it {what}")
+
+    return refuse
+
+
+class Proposition(StandInClaim):
+    __slots__ = ("_path", "_term")
+
+    def __init__(self, path: Path, term: Term) -> None:
+        self._path, self._term = path, term
+
+    def __bool__(self) -> bool:
+        return self._path.decide(self._term)
+
+    def __and__(self, other: Any) -> "Proposition":
+        return Proposition(self._path, all_of([self._term, as_proposition(other)]))
+
+    def __or__(self, other: Any) -> "Proposition":
+        return Proposition(self._path, any_of([self._term, as_proposition(other)]))
+
+    def __invert__(self) -> "Proposition":
+        return Proposition(self._path, negation(self._term))
+
+    truth = property(bool)
+    __eq__ = __ne__ = __hash__ = __repr__ = _refusing("compares or prints a claim")
+
+
+def as_proposition(claim: Any) -> Term:
+    return claim._term if isinstance(claim, Proposition) else TRUE if as_claim(claim) else FALSE
+
+
+def _negated(a: Term) -> Term:
+    return a.operands[0] if a.operation == "negate" else -a
+
+
+def _raised(a: Term, exponent: Any) -> Term:
+    """For a base at which the power is defined. Roots cancel against whole powers."""
+    is_whole = exponent.denominator == 1
+    if not exponent or (a.is_number and is_whole and a.value):
+        return number(a.value ** int(exponent)) if exponent else UNITY
+    if is_whole and exponent > 0:
+        inner = a.operands[0] if a.operands else a
+        is_root = a.operation == "power" and a.value.denominator > 1
+        if is_root and (a.value * exponent).denominator == 1:
+            return _raised(inner, a.value * exponent)
+        if a.operation == "abs" and exponent % 2 == 0:
+            return _raised(inner, exponent)
+        kinds = sorted(t.operation for t in a.operands if a.operation in ("multiply", "divide"))
+        if kinds in (["number", "power"], ["abs", "number"]):
+            return Term(a.operation, *(_raised(t, exponent) for t in a.operands))
+    return a.__pow__(exponent)
+
+
+def _arithmetic(operate: Callable[["Symbol", Term, Term], Term]) -> tuple[Any, Any]:
+    def method(self: "Symbol", other: Any, swapped: bool = False) -> Any:
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        check_time()
+        return self._of(operate(self, *(self.term, self.lift(other))[:: -1 if swapped else 1]))
+
+    return method, lambda self, other: method(self, other, True)
+
+
+def _comparison(relation: str) -> Any:
+    """Python's own operators give a plain truth value, as they do for numbers."""
+
+    def method(self: "Symbol", other: Any) -> Any:
+        if isinstance(other, np.ndarray) or other is None or isinstance(other, str):
+            return NotImplemented
+        if isinstance(other, float) and math.isinf(other):
+            return (-1 if other > 0 else 1) in SIGNS[relation]
+        return self._path.decide(compare(self.term, SIGNS[relation], self.lift(other)))
+
+    return method
+
+
+class Symbol(StandIn):
+    __slots__ = ("_path", "term")
+
+    def __init__(self, path: Path, term: Term) -> None:
+        self._path, self.term = path, term
+
+    def _of(self, term: Term) -> "Symbol":
+        return Symbol(self._path, term)
+
+    def lift(self, value: Any) -> Term:
+        """The term for a symbol or an exact number."""
+        if isinstance(value, Symbol):
+            if value._path is not self._path:
+                raise Unreadable("it keeps numbers from one run for the next")
+            return value.term
+        value = exact(value)
+        return self.lift(value.rebuilt(self._operate)) if isinstance(value, Real) else number(value)
+
+    def _operate(self, operation: Any, *operands: Any) -> Any:
+        first, *others = [self._of(self.lift(value)) for value in operands] or [self._of(PI)]
+        if others:
+            return _OF_REALS[operation](first, *others)
+        return first.apply(operation) if operands else first
+
+    def _quotient(self, a: Term, b: Term) -> Term:
+        if b is NOUGHT:
+            raise ZeroDivisionError("division by zero")
+        if b is UNITY or (a.is_number and b.is_number):
+            return a * number(1 / b.value)
+        return self._path.define(Term("divide", a, b))
+
+    def _power(self, a: Term, b: Term) -> Term:
+        if b.is_number and max(abs(b.value.numerator), b.value.denominator) <= _HIGHEST_POWER:
+            return self._path.define(_raised(a, b.value))
+        if self._of(a):
+            return Term("exp", Term("multiply", b, self._path.define(Term("log", a))))
+        if self._of(b) < 0:
+            raise ZeroDivisionError("a negative power of zero")
+        return NOUGHT if self._of(b) else UNITY
+
+    __add__, __radd__ = _arithmetic(lambda _, a, b: a + b)
+    __sub__, __rsub__ = _arithmetic(lambda _, a, b: NOUGHT if a is b else a + _negated(b))
+    __mul__, __rmul__ = _arithmetic(lambda _, a, b: _raised(a, mpq(2)) if a is b else a * b)
+    __truediv__, __rtruediv__ = _arithmetic(_quotient)
+    __pow__, __rpow__ = _arithmetic(_power)
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
+    __eq__, __ne__ = _comparison("="), _comparison("!=")
+
+    def apply(self, function: Function) -> "Symbol":
+        term = self.term ** mpq(1, 2) if function == "sqrt" else Term(function, self.term)
+        return self._of(self._path.define(term))
+
+    def __neg__(self) -> "Symbol":
+        return self._of(_negated(self.term))
+
+    def __pos__(self) -> "Symbol":
+        return self
+
+    conjugate = __pos__
+
+    def __abs__(self) -> "Symbol":
+        term = self.term
+        return self._of(number(abs(term.value)) if term.is_number else Term("abs", term))
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    __float__ = __complex__ = _refusing("makes a float of an input")
+    __int__ = __index__ = __trunc__ = _refusing("makes an int of an input")
+    __floor__ = __ceil__ = __round__ = _refusing("rounds an input")
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = _refusing("uses // or %")
+    __hash__ = _refusing("puts an input in a set, or among a dict's keys")
+    __repr__ = __str__ = __format__ = _refusing("needs the digits of an input")
+    numerator = denominator = property(_refusing("takes an input apart as a fraction"))
+
+    def compare(self, relation: Relation, pairs: Sequence[tuple[Any, Any]]) -> Proposition:
+        """Among entries that say something, those that hold of themselves are left out."""
+        sides = [(self.lift(left), self.lift(right)) for left, right in pairs]
+        telling = [(a, b) for a, b in sides if a is not b or relation == "<"] or sides[:1]
+        return Proposition(self._path, all_of(Term(relation, a, b) for a, b in telling))
+
+    def extremum(self, pick: Any, values: Sequence[Any]) -> Any:
+        if any(isinstance(v, np.ndarray | float) for v in values):
+            return pick(values)
+        terms = list(dict.fromkeys(map(self.lift, values)))
+        return self._of(Term(pick.__name__, *terms) if terms[1:] else terms[0])
+
+    def determinant(self, rows: Sequence[Sequence[Any]]) -> Any:
+        entries = [[self._of(self.lift(value)) for value in row] for row in rows]
+
+        @cache
+        def minor(columns: tuple[int, ...]) -> Any:
+            row, result = entries[-len(columns)], self._of(NOUGHT if columns else UNITY)
+            for k, column in enumerate(columns):
+                part = row[column] * minor(columns[:k] + columns[k + 1 :])
+                result = result - part if k % 2 else result + part
+            return result
+
+        return minor(tuple(range(len(rows))))
+
+    def solve(self, rows: Sequence[Sequence[Any]], side: Sequence[Any]) -> list[Any]:
+        """Cramer's rule."""
+        pairs = list(zip(rows, side))
+        replaced = ([[*row[:k], b, *row[k + 1 :]] for row, b in pairs] for k in range(len(side)))
+        return [self.determinant(matrix) / self.determinant(rows) for matrix in replaced]
+
+    def rank(self, rows: Sequence[Sequence[Any]]) -> int:
+        for order in range(min(len(rows), len(rows[0])), 0, -1):
+            if sum(
+                self.determinant([[row[k] for k in columns] for row in chosen]) ** 2
+                for chosen in combinations(rows, order)
+                for columns in combinations(range(len(rows[0])), order)
+            ):
+                return order
+        return 0

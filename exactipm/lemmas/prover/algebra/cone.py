@@ -53,10 +53,8 @@ class _Blocks:
     def step_length(self, point: Array, direction: Array) -> float:
         least = 0.0
         for block, change in zip(self.split(point), self.split(direction)):
-            inverse = np.linalg.inv(np.linalg.cholesky(block))
-            least = min(
-                least, np.linalg.eigvalsh(inverse @ change @ inverse.swapaxes(-1, -2)).min()
-            )
+            root = np.linalg.inv(np.linalg.cholesky(block))
+            least = np.linalg.eigvalsh(root @ change @ root.swapaxes(-1, -2)).min(initial=least)
         return _TO_BOUNDARY / max(-least, _TO_BOUNDARY)
 
 

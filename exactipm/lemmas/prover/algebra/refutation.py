@@ -1,68 +1,85 @@
-"""Showing that facts about polynomials have no solution, by the most checkable means that works."""
+"""Showing that facts about polynomials have no solution."""
 
 from contextlib import suppress
 
-from exactipm.lemmas.prover.algebra import smt, sturm
-from exactipm.lemmas.prover.algebra.certificate import refutes
-from exactipm.lemmas.prover.algebra.elimination import cases
-from exactipm.lemmas.prover.algebra.facts import Fact, Knowledge, places
+from exactipm.errors import CertificateError
+from exactipm.lemmas.prover.algebra.elimination import by_sign, eliminated, interreduced
+from exactipm.lemmas.prover.algebra.facts import (
+    ContradictionError,
+    Fact,
+    Knowledge,
+    Polynomials,
+    closed,
+    constant,
+    discharged,
+    stated,
+)
 from exactipm.lemmas.prover.algebra.squares import find_certificate
-from exactipm.lemmas.prover.algebra.translation import Translation
-from exactipm.lemmas.prover.effort import Deadline, OutOfTimeError, Trust
-from exactipm.lemmas.prover.formulas import System
-from exactipm.lemmas.prover.terms import NEGATIVE, NONPOSITIVE, NONZERO, POSITIVE
+from exactipm.lemmas.prover.algebra.translation import translated
+from exactipm.lemmas.prover.effort import Deadline, Effort, OutOfTimeError
+from exactipm.lemmas.prover.steps import Z3, System
+from exactipm.lemmas.statement import smt
+from exactipm.logic import rules
+from exactipm.logic.polynomials import places
+from exactipm.logic.signs import ANY, NEGATIVE, NONZERO, POSITIVE
+from exactipm.logic.steps import Step
+from exactipm.logic.terms import NOUGHT, product, substituted, total, variable
 
 _Z3_SECONDS = 0.25  # at level 0; each level has four times as long, as for the next two
+_GLANCE = -1  # a level
 _CERTIFICATE_SECONDS = 1.5
-_GRAM_ENTRIES = 1500
-_HIGHEST_STURM_DEGREE = 400
+_GRAM_ENTRIES = 4000
+_HIGHEST_DEGREE = 400  # at which roots are isolated
 
 
 class SolvableError(Exception):
     """The facts do have a solution, so more effort is useless."""
 
 
+_answers: dict[System, tuple[str, int]] = {}  # Z3's, with the level at which it was asked
+
+
 class AlgebraProver:
-    """Without `certify`, Z3's word is taken before a certificate is sought."""
-
-    def __init__(self, deadline: Deadline, level: int, certify: bool = False) -> None:
-        self._deadline, self._level, self._certify = deadline, level, certify
+    def __init__(self, system: System, effort: Effort, deadline: Deadline) -> None:
+        self._ring, self._effort, self._deadline = Polynomials(system), effort, deadline
         self._evident: list[Fact] = []
-        self.trusted = {Trust.IDENTITY}
 
-    def refute(self, system: System) -> bool:
-        translation = Translation(system)
-        self._evident = translation.evident
-        facts = self._with_signed_denominators(translation)
-        if all(map(self._case, cases(facts, self._evident, self._deadline.check))):
-            return True
-        return self._level > 0 and self._by_z3(Knowledge(facts).facts)
+    def refute(self) -> Step | None:
+        known = Knowledge(self._ring)
+        try:
+            for fact, is_a_divisor in translated(known, self._evident):
+                known.add(fact)
+                for factor, _ in self._ring.factors(fact.polynomial)[1] if is_a_divisor else ():
+                    self._find_sign(known, known.about(factor))
+        except ContradictionError as contradiction:
+            return contradiction.step
+        step, (level, trusting) = self._refute(known.facts), self._effort
+        return step or (self._by_z3(known.facts, level) if level and trusting else None)
 
-    def _with_signed_denominators(self, translation: Translation) -> list[Fact]:
+    def _find_sign(self, known: Knowledge, divisor: Fact) -> None:
         """A denominator of known sign need not multiply its inequality."""
-        factors = {str(f) for d in translation.denominators for f, _ in d.factor()[1]}
-        known = Knowledge()
-        for fact in translation.facts:
-            known.add(fact)
-            for factor, _ in fact.polynomial.factor()[1] if fact.signs == NONZERO else ():
-                if str(factor) in factors and known.signs(factor) == NONZERO:
-                    for signs in (NEGATIVE, POSITIVE):
-                        if self._is_plainly_false([*known.facts, Fact(factor, signs)]):
-                            known.add(Fact(factor, NONZERO - signs))
-                            break
-            if known.contradictory:
-                return [Fact(fact.polynomial**0, NEGATIVE)]
-        return known.facts
+        effort, self._effort = self._effort, self._effort._replace(level=0)
+        for signs in (NEGATIVE, POSITIVE) if divisor.signs == NONZERO else ():
+            with suppress(SolvableError):
+                supposed = Fact(self._ring, divisor.polynomial, signs)
+                if step := self._refute([*known.facts, supposed]):
+                    fact = Fact(self._ring, divisor.polynomial, ANY - signs)
+                    fact.proof = step
+                    known.add(fact)
+                    break
+        self._effort = effort
 
-    def _is_plainly_false(self, facts: list[Fact]) -> bool:
-        quick = AlgebraProver(self._deadline, 0, self._certify)
-        with suppress(SolvableError):
-            if all(map(quick._case, cases(facts, self._evident, self._deadline.check))):
-                self.trusted |= quick.trusted
-                return True
-        return False
+    def _refute(self, facts: list[Fact]) -> Step | None:
+        self._deadline.check()
+        facts = sorted(facts, key=lambda fact: len(fact.polynomial) > 1)
+        try:
+            known = Knowledge(self._ring, facts, self._evident)
+            simpler = eliminated(known, self._refute)
+            return simpler() if simpler else self._case(known.facts)
+        except ContradictionError as contradiction:
+            return contradiction.step
 
-    def _case(self, facts: list[Fact]) -> bool:
+    def _case(self, facts: list[Fact]) -> Step | None:
         """First with only the facts that are about the variables of the longest one."""
         if not facts:
             raise SolvableError
@@ -70,54 +87,69 @@ class AlgebraProver:
         near = [fact for fact in facts if places(fact.polynomial) <= main]
         if len(near) < len(facts):
             with suppress(SolvableError):
-                if self._directly(near):
-                    return True
+                if step := self._directly(near):
+                    return step
         return self._directly(facts)
 
-    def _directly(self, facts: list[Fact]) -> bool:
+    def _directly(self, facts: list[Fact]) -> Step | None:
         used = set().union(*(places(fact.polynomial) for fact in facts))
-        degree = sum(fact.polynomial.total_degree() for fact in facts)
-        if len(used) == 1 and degree <= _HIGHEST_STURM_DEGREE:
-            if sturm.is_solvable(facts, self._deadline.check):
-                raise SolvableError
-            self.trusted.add(Trust.STURM)
-            return True
-        before = set(self.trusted)
-        by_z3 = self._by_z3(facts)
-        if (self._certify or not by_z3) and self._by_certificate(facts):
-            self.trusted = before | {Trust.CERTIFICATE}
-            return True
-        return by_z3
+        if len(used) == 1 and sum(f.polynomial.total_degree() for f in facts) <= _HIGHEST_DEGREE:
+            step = Step(tuple(stated(facts)), "roots")
+            try:
+                rules.roots(step.conditions)
+            except CertificateError:
+                raise SolvableError from None
+            return discharged(step, facts)
+        if self._effort.trusting:
+            return self._by_z3(facts, self._effort.level)
+        self._by_z3(facts, _GLANCE)  # to spare a long search for what cannot be found
+        return self._by_certificate(facts)
 
-    def _by_z3(self, facts: list[Fact]) -> bool:
-        for seed in range(self._level * 2 + 1):
-            self._deadline.check()
-            seconds = self._deadline.within(
-                _Z3_SECONDS * 4**self._level / (1 + 3 * bool(seed))
-            ).left
-            status = smt.ask(facts, seconds, seed).status
-            if status == "sat":
-                raise SolvableError
-            if status == "unsat":
-                self.trusted.add(Trust.Z3)
-                return True
-        return False
+    def _by_z3(self, facts: list[Fact], level: int) -> Step | None:
+        free = {x: variable(f"x{k}") for k, x in enumerate(self._ring.unknowns)}
+        question = tuple(substituted(stated(facts), free))
+        status, asked = _answers.get(question, ("unknown", _GLANCE - 1))
+        for seed in range(2 * max(level, 0) + 1) if asked < level else ():
+            if status == "unknown":
+                seconds = _Z3_SECONDS * 4**level / (1 + 3 * bool(seed))
+                status = smt.ask(question, self._deadline.within(seconds).left, seed).status
+                self._deadline.check()
+        _answers[question] = status, max(asked, level)
+        if status == "sat":
+            raise SolvableError
+        return discharged(Step(tuple(stated(facts)), Z3), facts) if status == "unsat" else None
 
-    def _by_certificate(self, facts: list[Fact]) -> bool:
-        deadline = self._deadline.within(_CERTIFICATE_SECONDS * 4**self._level)
-        *others, last = facts = [f.times(-1) if f.signs <= NONPOSITIVE else f for f in facts]
-        both = [[*others, Fact(last.polynomial * sign, POSITIVE)] for sign in (1, -1)]
+    def _by_certificate(self, facts: list[Fact]) -> Step | None:
+        deadline = self._deadline.within(_CERTIFICATE_SECONDS * 4**self._effort.level)
+        *others, last = facts
+
+        def certified(side: Fact) -> Step | None:
+            return self._certified([*others, last.meets(side)], deadline)
+
         with suppress(OutOfTimeError):
-            return all(
-                self._certified([fact for fact in case if fact.signs != NONZERO], deadline)
-                for case in (both if last.signs == NONZERO else [facts])
-            )
-        return False
+            if last.signs != NONZERO:
+                return certified(last)
+            return by_sign(self._ring, last.polynomial, POSITIVE, certified)
+        return None
 
-    def _certified(self, facts: list[Fact], deadline: Deadline) -> bool:
-        least, entries = max(int(f.polynomial.total_degree()) for f in facts), _GRAM_ENTRIES
-        for degree in range(least, least + 3 + self._level):
-            certificate = find_certificate(facts, degree, entries * 4**self._level, deadline.check)
-            if certificate and refutes(certificate, facts):
-                return True
-        return False
+    def _certified(self, facts: list[Fact], deadline: Deadline) -> Step | None:
+        """0 = Σ weight · square · inequalities + Σ multiplier · equation, with a positive term."""
+        facts = [f for f in interreduced(facts) if f.signs != NONZERO]
+        facts = [f.times(-1) if -1 in f.signs else f for f in facts]
+        ring, level = self._ring, self._effort.level
+        least = max(int(f.polynomial.total_degree()) for f in facts)
+        for degree in range(least, least + 3 + level):
+            if degree == least + 1:
+                self._by_z3(facts, 0)
+            if found := find_certificate(facts, degree, _GRAM_ENTRIES * 3**level, deadline.check):
+                summands, multipliers = found
+                parts = [
+                    [constant(w), ring.term(q) ** 2, *(facts[k].term for k in used)]
+                    for w, q, used in summands
+                ]
+                parts += [[ring.term(m), facts[k].term] for m, k in multipliers if not m.is_zero()]
+                whole, used = total(map(product, parts)), {t for part in parts for t in part}
+                step = closed(ring, [fact for fact in facts if fact.term in used], NOUGHT, whole)
+                if ring.value(whole).top.is_zero():
+                    return step
+        return None

@@ -16,10 +16,11 @@ from gmpy2 import mpq
 from scipy.linalg import qr
 
 from exactipm.fields.base import Array
-from exactipm.lemmas.prover.algebra.certificate import Certificate, Summand
 from exactipm.lemmas.prover.algebra.cone import deepest_point
-from exactipm.lemmas.prover.algebra.facts import Fact, Polynomial, places
-from exactipm.lemmas.prover.terms import NONNEGATIVE, POSITIVE, ZERO
+from exactipm.lemmas.prover.algebra.facts import Fact
+from exactipm.logic.balls import flint_rational
+from exactipm.logic.polynomials import Polynomial, places
+from exactipm.logic.signs import NONNEGATIVE, POSITIVE, ZERO
 from exactipm.rationals import simplest_between
 
 _MOST_PRODUCTS = 600
@@ -29,6 +30,17 @@ _NULL = 1e-4  # an eigenvalue below this, where their mean is 1, is taken for 0
 _RANGE_ERROR = 2e-3  # of an entry of a basis of the range
 _DEPENDENT = 1e-10  # relative size of a pivot that counts as 0
 _GRID = 2**36
+
+
+class Summand(NamedTuple):
+    weight: Any
+    squared: Polynomial
+    inequalities: tuple[int, ...]  # places among the facts
+
+
+class Certificate(NamedTuple):
+    summands: list[Summand]
+    multipliers: list[tuple[Polynomial, int]]  # of the equations
 
 
 class _Block(NamedTuple):
@@ -178,8 +190,8 @@ def _range(basis: list[Polynomial], gram: Array) -> list[Polynomial]:
     pivots = qr(spanning, pivoting=True)[2][: len(spanning)]
 
     def short(value: float) -> Any:
-        near = simplest_between(mpq(value - _RANGE_ERROR), mpq(value + _RANGE_ERROR))
-        return fmpq(int(near.numerator), int(near.denominator))
+        ends = mpq(value - _RANGE_ERROR), mpq(value + _RANGE_ERROR)
+        return flint_rational(simplest_between(*ends))
 
     echelon = np.linalg.solve(spanning[:, pivots], spanning)
     return [sum(p * short(value) for p, value in zip(basis, row)) for row in echelon]

@@ -1,92 +1,65 @@
-"""A system as facts about polynomials. A root is a new variable with its equation; a logarithm,
-exponential or tangent is a new variable and no more, so the facts may say less than the system."""
+"""A system as facts about polynomials. A root is an unknown with its equation; a logarithm or an
+exponential is one with its tangent bounds, so the facts may say less than the system."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from flint import fmpq, fmpq_mpoly_ctx
+from gmpy2 import mpq
 
-from exactipm.lemmas.prover.algebra.facts import Fact, Polynomial
-from exactipm.lemmas.prover.formulas import System
-from exactipm.lemmas.prover.terms import (
-    ANY,
-    NONNEGATIVE,
-    NONZERO,
-    TRANSCENDENTAL,
-    ZERO,
-    Term,
-    subterms,
-)
+from exactipm.lemmas.numbers.enclosures import midpoint
+from exactipm.lemmas.prover.algebra.facts import Fact, Knowledge
+from exactipm.lemmas.prover.steps import defining
+from exactipm.lemmas.prover.weakening import is_bound
+from exactipm.logic.balls import BITS, constant_ball, precision
+from exactipm.logic.evidence import Evidence, axioms
+from exactipm.logic.propositions import SIGNS, compare, domain, gap
+from exactipm.logic.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE
+from exactipm.logic.terms import Term, number, subterms
 
-_UNKNOWNS = TRANSCENDENTAL | {"variable", "root"}
+_CONSTANT_BITS = 40  # of the rational bounds on a constant such as π
 
 
-class Quotient(NamedTuple):
-    top: Polynomial
-    bottom: Polynomial
+def translated(known: Knowledge, evident: list[Fact]) -> Iterator[tuple[Fact, bool]]:
+    """Each fact, and whether it is about a divisor; it must be added to `known` before the next is
+    asked for. Sums of squares, which expanding would hide, go to `evident`."""
+    ring, seen = known.ring, set[Term]()
+    bounds = [c for c in ring.system if is_bound(c)]
+    evidence, plain = Evidence(bounds), Evidence([])
+    sums = [t for t in subterms(ring.system) if t.operation == "add"]
+    sums = [t for t in sums if plain.signs(t) == NONNEGATIVE]
+    sums_of_squares = set(sums).difference(*(t.operands for t in sums))
+
+    def fact(comparison: Term, grounds: list[Term]) -> Fact:
+        top, bottom = ring.value(difference := gap(comparison))
+        nonzero, signs = known.about(bottom), SIGNS[comparison.operation]
+        cleared = difference if bottom.is_one() else difference * nonzero.term**2
+        return Fact(ring, top * bottom, signs, lambda: cleared, [*grounds, nonzero])
+
+    for condition in ring.system:
+        for term in subterms(condition.operands, skip=seen.__contains__):
+            seen.add(term)
+            owner = list(defining([], [term], ring.system))
+            is_root = term.operation == "power" and term.value.denominator > 1
+            if domain(term).operation in ("!=", ">") and term.operation != "log":
+                yield fact(domain(term), owner), True
+            if term in sums_of_squares and len(ring.value(term).top) > 1:
+                evident.append(fact(compare(term, NONNEGATIVE), []))
+            before = len(ring.unknowns)
+            ring.value(term)
+            if len(ring.unknowns) == before:
+                continue
+            x, inside = ring.unknowns[-1], set(subterms([term]))
+            own = [c for c in bounds if inside.intersection(c.operands)]
+            if (signs := evidence.signs(x)) and signs != ANY:
+                yield fact(compare(x, signs), own), False
+            bounding = _enclosure(x) if x.is_constant and not is_root else list(axioms(x))[1:]
+            yield from ((fact(comparison, owner), False) for comparison in bounding)
+        yield fact(condition, [condition]), False
 
 
-class Translation:
-    """`facts` end with that of the system's last condition."""
-
-    def __init__(self, system: System) -> None:
-        terms = list(subterms(condition.term for condition in system))
-        self.unknowns = [term for term in terms if term.operation in _UNKNOWNS]
-        self.is_faithful = not any(term.operation in TRANSCENDENTAL for term in terms)
-        self.facts: list[Fact] = []
-        self.evident: list[Fact] = []  # sums of squares under a root, before they were expanded
-        self.denominators: list[Polynomial] = []
-        self._ring = fmpq_mpoly_ctx.get(("x", max(len(self.unknowns), 1)), "degrevlex")
-        self._one = self._ring.constant(1)
-        self._quotients: dict[Term, Quotient] = {}
-        self._alike: dict[str, Polynomial] = {}
-        for condition in system:
-            for term in subterms([condition.term]):
-                if term not in self._quotients:
-                    self._quotients[term] = self._translate(term)
-            top, bottom = self._quotients[condition.term]
-            self.facts.append(Fact(top * bottom, condition.signs))
-
-    def _translate(self, term: Term) -> Quotient:
-        operands = [self._quotients[operand] for operand in term.operands]
-        match term.operation, operands:
-            case "number", _:
-                value = fmpq(int(term.detail.numerator), int(term.detail.denominator))
-                return Quotient(self._one * value, self._one)
-            case "add", [(a, b), (c, d)]:
-                common = b.gcd(d)
-                return _lowest(a * (d / common) + c * (b / common), b * (d / common))
-            case "multiply", [(a, b), (c, d)]:
-                return _lowest(a * c, b * d)
-            case "power", [(a, b)]:
-                return Quotient(a**term.detail, b**term.detail)
-            case "inverse", [(a, b)]:
-                self.facts.append(Fact(a, NONZERO))
-                self.denominators.append(a)
-                return _lowest(b, a) if not a.is_zero() else Quotient(a, b)
-        return Quotient(self._unknown(term, operands), self._one)
-
-    def _unknown(self, term: Term, operands: list[Quotient]) -> Polynomial:
-        key = repr((term.operation, term.detail, [(str(a), str(b)) for a, b in operands]))
-        if key not in self._alike:
-            x = self._alike[key] = self._ring.gen(self.unknowns.index(term))
-            if term.signs != ANY:
-                self.facts.append(Fact(x, term.signs))
-            if term.operation == "root":
-                ((top, bottom),) = operands
-                if _is_sum_of_squares(term.operands[0]) and len(top) > 1:
-                    self.evident.append(Fact(top * bottom, NONNEGATIVE))
-                self.facts += [Fact(x, NONNEGATIVE), Fact(x**term.detail * bottom - top, ZERO)]
-        return self._alike[key]
-
-
-def _is_sum_of_squares(term: Term) -> bool:
-    if term.operation == "add":
-        return all(map(_is_sum_of_squares, term.operands))
-    return term.operation == "power" and term.detail % 2 == 0
-
-
-def _lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
-    common = top.gcd(bottom)
-    top, bottom = top / common, bottom / common
-    leading = bottom.leading_coefficient()
-    return Quotient(top / leading, bottom / leading)
+def _enclosure(constant: Term) -> Iterator[Term]:
+    with precision(BITS):
+        ball = constant_ball(constant)
+    if ball.is_finite() and abs(ball) < 2**BITS:
+        for side, signs in ((-1, POSITIVE), (2, NEGATIVE)):
+            end = midpoint(ball) * 2**_CONSTANT_BITS // 1 + side
+            yield compare(constant, signs, number(end / mpq(2**_CONSTANT_BITS)))

@@ -1,16 +1,17 @@
-"""Cutting a cell along a surface x = position, so that equality comes to lie on a boundary."""
+"""Where to cut a cell, so that equality comes to lie on a boundary."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactipm.lemmas.prover.calculus.building import Builder, UnsignedError
-from exactipm.lemmas.prover.calculus.cells import Cell, Point, samples
-from exactipm.lemmas.prover.calculus.factoring import factored
-from exactipm.lemmas.prover.calculus.forms import (
+from exactipm.lemmas.prover.calculus.samples import Sample, samples
+from exactipm.logic.calculus.building import Builder, UnsignedError
+from exactipm.logic.calculus.cells import Cell
+from exactipm.logic.calculus.cuts import Cut, pieces
+from exactipm.logic.calculus.factoring import factored
+from exactipm.logic.calculus.forms import (
     ONE,
     UNIT,
     Form,
@@ -19,72 +20,22 @@ from exactipm.lemmas.prover.calculus.forms import (
     constant,
     numerator,
     product,
-    single,
 )
 
 _ROUND_NUMBERS = sorted({Fraction(p, q) for p in range(1, 7) for q in range(1, 5)})
 _DEEPEST_DETOUR = 3  # cuts that only prepare another
 
 
-class Cut(NamedTuple):
-    name: str
-    position: Form  # free of that variable, and defined on the cell
-
-
-class Piece(NamedTuple):
-    """Part of a cell: the image of `cell` when the variable takes this value."""
-
-    cell: Cell
-    name: str
-    value: Form
-
-    def carry(self, form: Form, builder: Builder) -> Form:
-        if self.value == single("variable", self.name):
-            return form
-        return builder.on(self.cell).substitute(form, self.name, self.value)
-
-
-def pieces(cut: Cut, builder: Builder) -> tuple[Piece, Piece, Piece] | None:
-    """The parts below, above and on the cut, which make up the cell; None if it misses the cell."""
-    (name, position), cell = cut, builder.cell
-    (low, high), x = cell[name], single("variable", name)
-    if builder.sign(position - constant(low)) <= 0:
-        return None
-    if high is not None and builder.sign(constant(high) - position) <= 0:
-        return None
-    if (value := position.rational) is not None:
-        return _at_number(cell, name, value)
-    on = Piece(cell.without(name), name, position)
-
-    def toward(end: mpq) -> Piece:
-        return Piece(cell.where(name, 0, 1), name, constant(end) + x * (position - constant(end)))
-
-    beyond = Piece(cell.where(name, 1, None), name, x * position)
-    return toward(low), beyond if high is None else toward(high), on
-
-
-def halving(cell: Cell) -> tuple[Piece, Piece, Piece]:
-    name = cell.widest()
-    return _at_number(cell, name, cell.middle(name))
-
-
-def _at_number(cell: Cell, name: str, value: mpq) -> tuple[Piece, Piece, Piece]:
-    below, above = (
-        Piece(half, name, single("variable", name)) for half in cell.halves(name, value)
-    )
-    return below, above, Piece(cell.without(name), name, constant(value))
-
-
-def partitions(form: Form, builder: Builder, detours: int = 0) -> Iterator[tuple[Piece, ...]]:
+def partitions(form: Form, builder: Builder, detours: int = 0) -> Iterator[Cut]:
     """Ways to cut the cell where the form vanishes, or to prepare such a cut. Each is a true
     partition, even if the form should not vanish there."""
     obstacles: list[Form] = []
     for cut in _zeros(form, builder, obstacles):
         try:
-            if parts := pieces(cut, builder):
-                yield parts
-        except UnsignedError as error:
-            obstacles.append(error.form)
+            pieces(cut, builder)
+            yield cut
+        except SingularError as error:
+            obstacles += [error.form] if isinstance(error, UnsignedError) else []
     if detours < _DEEPEST_DETOUR:
         for obstacle in dict.fromkeys(obstacles):
             yield from partitions(obstacle, builder, detours + 1)
@@ -139,15 +90,15 @@ def _guesses(form: Form, cell: Cell) -> Iterator[Cut]:
         Cut(name, constant(value))
         for name in sorted(form.variables)
         for value in map(mpq, _ROUND_NUMBERS)
-        if cell.contains(name, value)
+        if cell[name][0] < value < (cell[name][1] or value + 1)
     ]
     for name, other in permutations(sorted(form.variables), 2):
         y = atom("variable", other)
         curves = [product([(y, k)], c) for k, c in ((1, 1), (-1, 1), (2, 1), (1, 2))]
         cuts += [Cut(name, curve) for curve in (*curves, ONE - curves[0], ONE + curves[0])]
     for cut in cuts:
-        moved = (Point({**p.values, cut.name: p(cut.position)})(form) for p in points[:3])
+        moved = (Sample({**p.values, cut.name: p(cut.position)})(form) for p in points[:3])
         if all(0 in value or not value.is_finite() for value in moved):
             first = points[0]
-            if Point({**first.values, cut.name: first(cut.position)})(form).is_finite():
+            if Sample({**first.values, cut.name: first(cut.position)})(form).is_finite():
                 yield cut

@@ -1,0 +1,37 @@
+"""What an attempt at a proof comes to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from exactipm.lemmas.prover.steps import Z3
+from exactipm.lemmas.statement.counterexample import Counterexample
+from exactipm.logic.calculus.rules import RULES
+from exactipm.logic.steps import Step
+
+_GROUNDS = {
+    "the real roots of polynomials, enclosed by Arb": {"roots"},
+    "exactipm's rules of calculus, and Arb's ball arithmetic": {"regions", *RULES},
+    "polynomial identities and sums of squares, checked in exact arithmetic": {"identity"},
+    "Z3's nonlinear arithmetic, with no certificate": {Z3},
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A proof has a `scope`, and unless it rests on Z3, a `document` that is yet to be checked.
+    `every_size` says that no size of the domain was left out."""
+
+    scope: str = ""
+    trusted: tuple[str, ...] = ()
+    every_size: bool = False
+    document: dict[str, Any] | None = None
+    counterexample: Counterexample | None = None
+    reason: str = ""
+    is_error: bool = False
+
+
+def trusted(steps: Iterable[Step]) -> tuple[str, ...]:
+    used = {step.rule for step in steps}
+    grounds = (words for words, rules in _GROUNDS.items() if rules & used)
+    return "exact polynomial arithmetic (FLINT)", *grounds

@@ -1,0 +1,81 @@
+"""Data that a statement takes from outside was computed by Python, perhaps in floats or machine
+integers. Where the lines that made it can be repeated, it is computed again, exactly."""
+
+from collections.abc import Callable
+from numbers import Number, Rational
+from types import CodeType, FunctionType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactipm.lemmas.numbers.inexact import InexactError
+from exactipm.lemmas.reading.sources import makers, shipped
+
+_MOST_KEPT = 4096
+
+
+class Origin(NamedTuple):
+    """What some lines give when Python runs them, and when they are read exactly."""
+
+    rounded: Any
+    exact: Any
+
+
+# By file, line, scope and name: the value for which they were sought, and its possible origins.
+found: dict[tuple[str, int, str, str], tuple[Any, list[Origin]]] = {}
+
+
+def retyped(
+    code: CodeType,
+    name: str,
+    scope: str,
+    value: Any,
+    namespace: dict[str, Any],
+    run_exactly: Callable[[FunctionType], Any],
+) -> Any:
+    """The value as it was typed, or else as it is. `run_exactly` fails on lines with effects."""
+    key = code.co_filename, 0 if scope == "global" else code.co_firstlineno, scope, name
+    if key not in found or (found[key][0] is not value and code.co_filename not in shipped):
+        if len(found) > _MOST_KEPT:
+            found.clear()
+        found[key] = value, []  # a line may use the name that it assigns
+        try:
+            lines = [FunctionType(maker, namespace) for maker in makers(code, name, scope)]
+            exact = list(map(run_exactly, lines))
+            with np.errstate(all="ignore"):
+                found[key] = value, [Origin(line(), typed) for line, typed in zip(lines, exact)]
+        except Exception:  # such lines cannot be repeated
+            return value
+    readings = [origin.exact for origin in found[key][1] if _same(origin.rounded, value)]
+    if not all(_same(reading, readings[0], exactly=True) for reading in readings):
+        raise InexactError(f"{name} may have been rounded as it was changed: make it of Fractions")
+    return readings[0] if readings and differs(Origin(value, readings[0])) else value
+
+
+def differs(origin: Origin) -> bool:
+    return not _is_exact_already(*origin)
+
+
+def _parts(value: Any) -> list[Any] | None:
+    if isinstance(value, np.ndarray):
+        return [value.shape, *value.ravel().tolist()]
+    if isinstance(value, dict):
+        return [*value, *value.values()]
+    return list(value) if isinstance(value, list | tuple) else None
+
+
+def _same(a: Any, b: Any, exactly: bool = False) -> bool:
+    left, right = _parts(a), _parts(b)
+    if left is None or right is None:
+        alike = isinstance(b, Number) if exactly else type(a) is type(b)
+        comparable = alike and isinstance(a, Number | str)
+        return a is b or (comparable and bool(a == b))
+    return len(left) == len(right) and all(_same(p, q, exactly) for p, q in zip(left, right))
+
+
+def _is_exact_already(value: Any, reading: Any) -> bool:
+    """Then it stays the object that it is, for a list may be there to collect things."""
+    if (parts := _parts(value)) is None:
+        is_rational = isinstance(value, Rational) and isinstance(reading, Rational)
+        return bool(value == reading) if is_rational else not isinstance(value, Number)
+    return all(map(_is_exact_already, parts, _parts(reading) or ()))

@@ -1,0 +1,286 @@
+"""Every value that enters a statement is given an exact reading, or marked as having none.
+
+A helper is recompiled as the statement is. Anything else that is not understood may still be used
+by the search, but makes the statement no formula.
+"""
+
+import copy
+import math
+import sys
+from abc import ABCMeta
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from decimal import Decimal
+from enum import Enum
+from fractions import Fraction
+from functools import lru_cache, partial
+from io import IOBase
+from numbers import Number
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq, mpz
+from hypothesis.strategies import SearchStrategy
+
+from exactipm.lemmas.numbers.claims import Claim
+from exactipm.lemmas.numbers.exact import Ratio, Real, guarded
+from exactipm.lemmas.numbers.inexact import Inexact, InexactError
+from exactipm.lemmas.numbers.stand_ins import StandIn, StandInClaim
+from exactipm.lemmas.reading import library, operators
+from exactipm.lemmas.reading.foreign import VERSIONS, Replaced, foreign, is_users, original
+from exactipm.lemmas.reading.origins import retyped
+from exactipm.lemmas.reading.rewriting import Hooks, is_rewritten, rewritten
+from exactipm.lemmas.reading.runs import Unreadable, contents, current, not_understood, reading
+from exactipm.lemmas.reading.sources import segment
+
+_PLAIN = {int, bool, mpq, mpz, Fraction, Ratio, Real, Inexact, Claim}
+_PLAIN |= {str, type(None), type(...), range, slice}
+_CONTAINERS = (list, tuple, dict, set, frozenset, deque, defaultdict)
+_INERT = (Number, np.ndarray, np.generic, ModuleType, Enum, SearchStrategy)
+_CONSTANTS = {
+    id(vars(m)[k]): x for k, x in library.CONSTANTS.items() for m in (math, np) if k in vars(m)
+}
+_NUMBER_ATTRIBUTES = ("numerator", "denominator", "truth", "sqrt", "log", "exp", "tan", "conjugate")
+_CACHE: Any = type(lru_cache(print))
+
+
+def exactly(function: Callable[..., Any]) -> Any:
+    """The function as it is read in this run."""
+    run = current()
+    package = (getattr(function, "__module__", None) or "").partition(".")[0]
+    if not run.package and package not in (*sys.stdlib_module_names, "exactipm", "numpy"):
+        run.package = package
+    return _admitted(function)
+
+
+def read_ahead(function: FunctionType) -> bool:
+    """Look up where a function's data came from, if it is the user's."""
+    if not is_users(function) or is_rewritten(function.__code__):
+        return False
+    codes, names = [function.__code__], function.__globals__
+    with reading():
+        with suppress(InexactError):
+            exactly(function)
+        for code in codes:
+            codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+            for name in names.keys() & code.co_names:
+                with suppress(InexactError):
+                    _captured(code, name, names[name], "global", names)
+    return True
+
+
+def _constant(code: CodeType, value: Any, place: Any) -> Callable[[], Any] | None:
+    if not operators.holds_floats(value):
+        return None
+    is_placed = place and place.col_offset is not None and place.lineno == place.end_lineno
+    width = place.end_col_offset - place.col_offset if is_placed else None
+    typed = operators.typed_constant(value, segment(code.co_filename, place), width)
+    return partial(_outside, typed)
+
+
+def _captured(
+    code: CodeType, name: str, value: Any, scope: str = "global", names: Any = None
+) -> Any:
+    """A variable from outside the function."""
+    if id(value) in VERSIONS:
+        return VERSIONS[id(value)]
+    read = current().read
+    if (key := (id(value), name, code.co_filename)) not in read:
+        typed = value
+        if name in library.CONSTANTS and type(value) is float and value == getattr(math, name):
+            typed = library.CONSTANTS[name]
+        elif isinstance(value, (Number, np.ndarray, *_CONTAINERS)):
+            typed = retyped(code, name, scope, value, names or sys._getframe(2).f_globals, _made)
+        read[key] = value, _outside(typed, name)
+    return read[key][1]
+
+
+def _made(maker: FunctionType) -> Any:
+    try:
+        with reading(strict=True):
+            return _function(maker)()
+    except Unreadable as reason:
+        raise LookupError from reason
+
+
+def _outside(value: Any, name: str = "") -> Any:
+    """Data that outlives a run. No run may use it up."""
+    kind, run = type(value), current()
+    if kind in _PLAIN:
+        return guarded(value)
+    if id(value) in run.read:
+        return run.read[id(value)][1]
+    if isinstance(value, Iterator) and not isinstance(value, IOBase):
+        try:
+            result = map(_outside, copy.deepcopy(value))
+        except (TypeError, copy.Error):
+            fault = f"the iterator {name} would be spent by the first run: make it a list"
+            raise InexactError(fault) from None
+    elif kind is np.ndarray and value.dtype != bool:
+        result = _each(value, _outside)
+    elif kind in _CONTAINERS:
+        result = _container(value, partial(_outside, name=name), run.strict)
+        run.copies += [(result, contents(result))] * run.strict
+    elif kind is SimpleNamespace or _class(kind) is not kind:
+        result = _instance(value)
+    else:
+        if not (callable(value) or isinstance(value, _INERT)):
+            not_understood(f"{name}, of type {kind.__name__}")
+        return _admitted(value)
+    run.read[id(value)] = value, result
+    return result
+
+
+def _each(array: Any, read: Callable[[Any], Any]) -> Any:
+    return np.fromiter(map(read, array.ravel().tolist()), object).reshape(array.shape)
+
+
+def _container(value: Any, read: Callable[[Any], Any], afresh: bool = False) -> Any:
+    items = list(map(read, before := contents(value)))
+    if not afresh and all(a is b for a, b in zip(items, before)):
+        return value
+    if not isinstance(value, dict):
+        return type(value)(items)
+    result = copy.copy(value)
+    result.clear()
+    result.update(zip(items, items[len(value) :]))
+    return result
+
+
+def _admitted(value: Any) -> Any:
+    """What a call, a lookup or an iteration brings in."""
+    kind = type(value)
+    if kind in _PLAIN or isinstance(value, StandIn | StandInClaim | Replaced):
+        return value
+    if kind is np.ndarray:
+        if not value.ndim:
+            return _admitted(value.item())
+        is_exact = value.dtype == object and float not in map(type, value.flat)
+        return value if is_exact or value.dtype == bool else _each(value, _admitted)
+    if kind in _CONTAINERS:
+        return _container(value, _admitted)
+    if isinstance(value, np.generic):
+        return _admitted(float(value) if isinstance(value, np.floating) else value.item())
+    if isinstance(value, float | Decimal):
+        return value if math.isinf(value) else _CONSTANTS.get(id(value)) or Inexact(value)
+    if callable(value) and (isinstance(value, type) or not is_users(kind)):
+        return VERSIONS[id(value)] if id(value) in VERSIONS else _callable(value)
+    return value
+
+
+def _callable(value: Any) -> Any:
+    match value:
+        case FunctionType() if is_rewritten(value.__code__) or _makes_a_strategy(value):
+            return value
+        case FunctionType() if is_users(value):
+            return _function(value)
+        case MethodType(__func__=FunctionType() as function) if is_users(function):
+            return MethodType(_admitted(function), value.__self__)
+        case partial():
+            return partial(
+                _admitted(value.func), *_admitted(value.args), **_admitted(value.keywords)
+            )
+        case np.vectorize():
+            return np.vectorize(_admitted(value.pyfunc), otypes=[object])
+        case _CACHE() if is_users(value):
+            return _admitted(value.__wrapped__) if current().strict else _caching(value)
+        case type() if issubclass(value, BaseException | Enum) or hasattr(
+            _class(value), "original"
+        ):
+            return _class(value)
+    return foreign(value)
+
+
+def _makes_a_strategy(function: FunctionType) -> bool:
+    """Hypothesis wraps a user's composite in a function that only looks like the user's."""
+    home = function.__globals__.get("__name__", "")
+    return "hypothesis" in home and function.__module__ != home
+
+
+@lru_cache(maxsize=256)
+def _caching(cached: Any) -> Any:
+    return lru_cache(**cached.cache_parameters())(_read_when_called(cached.__wrapped__))
+
+
+def _read_when_called(function: Any) -> Any:
+    return function and (lambda *given, **options: exactly(function)(*given, **options))
+
+
+@lru_cache(maxsize=4096)
+def _rewritten(code: CodeType, _identity: int) -> CodeType:  # equal code may have another source
+    return rewritten(code, Hooks(_constant, _captured, _admitted, _attribute, *operators.HOOKS))
+
+
+def _function(function: FunctionType) -> Any:
+    read, code, names = current().read, function.__code__, function.__globals__
+    if id(function) in read:
+        return read[id(function)][1]
+    closure = tuple(CellType() for _ in code.co_freevars)
+    twin = FunctionType(_rewritten(code, id(code)), names, function.__name__, None, closure)
+    vars(twin).update(vars(function), original=function)
+    read[id(function)] = function, twin
+    for name, cell, own in zip(code.co_freevars, function.__closure__ or (), closure):
+        with suppress(ValueError):  # it has no value yet
+            value = own.cell_contents = cell.cell_contents
+            if name != "__class__":
+                own.cell_contents = _captured(code, name, value, "free", names)
+    default = partial(_captured, code, scope="default", names=names)
+    values, keywords = function.__defaults__ or (), function.__kwdefaults__ or {}
+    parameters = code.co_varnames[code.co_argcount - len(values) : code.co_argcount]
+    twin.__defaults__ = tuple(map(default, parameters, values))
+    twin.__kwdefaults__ = {name: default(name, value) for name, value in keywords.items()}
+    return twin
+
+
+def _class(kind: Any) -> Any:
+    """A subclass whose methods are read exactly, if the class is the user's."""
+    is_plain = type(kind) in (type, ABCMeta) and not issubclass(kind, BaseException)
+    return _twin(kind) if is_plain and "original" not in vars(kind) and is_users(kind) else kind
+
+
+@lru_cache(maxsize=256)
+def _twin(kind: Any) -> Any:
+    members = {"__slots__": (), "original": kind, "__module__": kind.__module__}
+    for base in filter(is_users, kind.__mro__[::-1]):
+        for name, member in vars(base).items():
+            if isinstance(member, FunctionType) and base.__name__ in member.__code__.co_qualname:
+                members[name] = _read_when_called(member)
+            elif isinstance(member, property):
+                members[name] = property(_read_when_called(member.fget), member.fset)
+    return type(kind)(kind.__name__, (kind,), members)
+
+
+def _instance(value: Any) -> Any:
+    kind = _class(type(value))
+    if isinstance(value, tuple):
+        return tuple.__new__(kind, map(_outside, value))
+    twin = copy.copy(value)
+    if kind is not type(value):
+        object.__setattr__(twin, "__class__", kind)
+    for name in [*getattr(value, "__dict__", ()), *getattr(type(value), "__slots__", ())]:
+        with suppress(AttributeError):
+            object.__setattr__(twin, name, _outside(getattr(value, name), name))
+    return twin
+
+
+def _attribute(owner: Any, name: str) -> Any:
+    kind = type(owner)
+    if kind is np.ndarray and name in library.ARRAY_METHODS:
+        return Replaced(None, partial(library.ARRAY_METHODS[name], owner))
+    value = getattr(original(owner) if kind is Replaced else owner, name)
+    if isinstance(owner, ModuleType | type):
+        return _outside(value, name) if is_users(owner) else _admitted(value)
+    is_number = kind in _PLAIN or isinstance(owner, StandIn | StandInClaim)
+    if (
+        (kind is np.ndarray and name in library.ARRAY_ATTRIBUTES)
+        or (kind in (*_CONTAINERS, str) and not name.startswith("_"))
+        or (is_number and name in _NUMBER_ATTRIBUTES)
+        or (isinstance(owner, SearchStrategy) and name in ("map", "filter", "flatmap"))
+    ):
+        return value
+    is_read = hasattr(kind, "original") or isinstance(owner, SimpleNamespace | Replaced | Enum)
+    if not is_read or name.startswith("__"):
+        not_understood(f"the attribute {name} of a value of type {kind.__name__}")
+    return _admitted(value)

@@ -1,0 +1,116 @@
+"""Recompiling a function so that its operators, constants and names pass through hooks.
+
+The compiled code is rewritten, not the source, which a function need not have. A hook is called by
+the same three instructions in every version of Python: `(operands) @ hook`.
+"""
+
+import re
+import sys
+from collections.abc import Callable
+from functools import partial
+from types import CodeType
+from typing import Any, NamedTuple
+
+from bytecode import BinaryOp, Bytecode, Instr
+
+# Instructions that act on a symbol as they do on a number.
+_UNDERSTOOD = re.compile(
+    r"LOAD_(?!BUILD_CLASS|SUPER|SPECIAL|LOCALS).*|(STORE|DELETE)_(FAST.*|DEREF|SUBSCR|SLICE|ATTR)"
+    r"|(BINARY|UNARY|BUILD|UNPACK|LIST|DICT|SET|MAP|JUMP|POP|FORMAT|CALL|RETURN|COPY|MAKE)_?.*"
+    r"|(COMPARE|CONTAINS|IS)_OP|TO_BOOL|CONVERT_VALUE|PRECALL|KW_NAMES|PUSH_NULL|SWAP|NOP|RESUME"
+    r"|NOT_TAKEN|(GET|FOR|GET_YIELD_FROM)_ITER|END_(FOR|SEND)|YIELD_VALUE|SEND|CLEANUP_THROW"
+    r"|RAISE_VARARGS|RERAISE|IMPORT_(NAME|FROM)"
+)
+_CONSTRUCTS = {"PUSH_EXC_INFO": "try or with", "STORE_GLOBAL": "a global variable that it changes"}
+_BRINGS_A_VALUE = re.compile(r"CALL(_KW|_FUNCTION_EX)?|FOR_ITER|IMPORT_FROM|LOAD_NAME")
+_NULL_COMES_FIRST = sys.version_info < (3, 13)  # on the stack, before a function to be called
+
+
+class Hooks(NamedTuple):
+    constant: Callable[[CodeType, Any, Any], Any]  # by value and place: what loads it, or None
+    captured: Callable[[CodeType, str, Any], Any]
+    admitted: Callable[[Any], Any]
+    attribute: Callable[[Any, str], Any]
+    operator: Callable[[str], Any]  # by a name such as TRUE_DIVIDE: what stands for it, or None
+    subscript: Callable[[Any], Any]
+    compared: Callable[[Any], Any]
+    inverted: Callable[[Any], Any]
+    not_understood: Callable[[str], None]
+
+
+class _Hook:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    def __rmatmul__(self, operands: tuple[Any, ...]) -> Any:
+        return self.function(*operands)
+
+
+class _View:
+    """Hands the lookup of an attribute to a function."""
+
+    __slots__ = ("lookup",)
+
+    def __init__(self, attribute: Callable[[Any, str], Any], owner: Any) -> None:
+        self.lookup = partial(attribute, owner)
+
+    def __getattribute__(self, name: str) -> Any:
+        return object.__getattribute__(self, "lookup")(name)
+
+
+def is_rewritten(code: CodeType) -> bool:
+    return _Hook in map(type, code.co_consts)
+
+
+def rewritten(code: CodeType, hooks: Hooks) -> CodeType:
+    program = Bytecode.from_code(code)
+    names = [item.name for item in program if isinstance(item, Instr)]
+    strange = [_CONSTRUCTS[name] for name in names if name in _CONSTRUCTS]
+    strange += [f"the instruction {name}" for name in names if not _UNDERSTOOD.fullmatch(name)]
+    start = partial(hooks.not_understood, strange[0]) if strange else tuple
+    items: list[Any] = []
+    prologue: list[Any] = [*_call(start, 0), ("POP_TOP",)]
+    for item in program:
+        if not isinstance(item, Instr):
+            items.append(item)
+            continue
+        steps = _replacement(item, code, hooks)
+        if item.name == "RESUME":
+            steps, prologue = steps + prologue, []
+        items += [step if step is item else Instr(*step, location=item.location) for step in steps]
+    program[:] = items
+    return program.to_code()
+
+
+def _call(function: Callable[..., Any], operands: int = 1) -> list[Any]:
+    hook = "LOAD_CONST", _Hook(function)
+    return [("BUILD_TUPLE", operands), hook, ("BINARY_OP", BinaryOp.MATRIX_MULTIPLY)]
+
+
+def _replacement(instruction: Any, code: CodeType, hooks: Hooks) -> list[Any]:
+    """The instruction itself, among new ones that are given by name and argument."""
+    name, argument, place = instruction.name, instruction.arg, instruction.location
+    match "BINARY_SUBSCR" if name == "BINARY_OP" and argument.name == "SUBSCR" else name:
+        case "LOAD_CONST" if isinstance(argument, CodeType):
+            return [(name, rewritten(argument, hooks))]
+        case "LOAD_CONST" | "RETURN_CONST" if load := hooks.constant(code, argument, place):
+            return _call(load, 0) + [("RETURN_VALUE",)] * (name == "RETURN_CONST")
+        case "LOAD_GLOBAL":
+            null, variable = [("PUSH_NULL",)] * argument[0], argument[1]
+            steps = [(name, (False, variable)), *_call(partial(hooks.captured, code, variable))]
+            return null + steps if _NULL_COMES_FIRST else steps + null
+        case "LOAD_ATTR" | "LOAD_METHOD":
+            return [*_call(partial(_View, hooks.attribute)), instruction]
+        case "BINARY_OP" if operate := hooks.operator(argument.name):
+            return _call(operate, 2)
+        case "IS_OP":
+            return _call(hooks.operator("IS_NOT" if argument else "IS"), 2)
+        case "UNARY_INVERT":
+            return _call(hooks.inverted)
+        case "COMPARE_OP":
+            return [*_call(hooks.compared), ("SWAP", 2)] * 2 + [instruction]
+        case "BINARY_SUBSCR":
+            return [*_call(hooks.subscript), instruction, *_call(hooks.admitted)]
+        case "STORE_SUBSCR":
+            return [*_call(hooks.subscript), instruction]
+    return [instruction, *_call(hooks.admitted) * bool(_BRINGS_A_VALUE.fullmatch(name))]

@@ -1,0 +1,114 @@
+"""What was typed. Python compiles `1 + 1e-20` to 1.0, so only the source can tell."""
+
+import ast
+import linecache
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
+from types import CodeType
+from typing import Any
+
+_CELLS = "<the notebook's cells>"
+_DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
+
+shipped: dict[str, str] = {}  # in a worker: the texts of files, cells and commands that it lacks
+
+
+def _cells() -> dict[str, str]:
+    """A notebook keeps them in the cache of lines, with no time of modification."""
+    entries: Any = (
+        (name, entry) for name, entry in list(linecache.cache.items()) if len(entry) > 3
+    )
+    return {name: "".join(entry[2]) for name, entry in entries if entry[1] is None}
+
+
+def source_text(file: str) -> str:
+    """Empty if there is none, as for `exec`."""
+    if file in shipped:
+        return shipped[file]
+    if file == _CELLS:
+        return "\n".join(text for text in _cells().values() if _parsed(text).body)
+    if file == "<string>":
+        commands = (code for flag, code in pairwise(sys.orig_argv) if re.fullmatch(r"-\w*c", flag))
+        return next(commands, "")
+    linecache.checkcache(file)
+    return "".join(linecache.getlines(file))
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: str) -> ast.Module:
+    with suppress(SyntaxError, ValueError):
+        return ast.parse(text)
+    return ast.Module([], [])
+
+
+def segment(file: str, place: Any) -> str:
+    """The text at an instruction's location."""
+    if place is None or None in (place.lineno, place.end_lineno, place.col_offset):
+        return ""
+    lines = source_text(file).encode().splitlines(True)[place.lineno - 1 : place.end_lineno]
+    lines[-1:] = [line[: place.end_col_offset] for line in lines[-1:]]
+    return b"".join(lines)[place.col_offset :].decode(errors="replace")
+
+
+def makers(code: CodeType, name: str, scope: str) -> Iterator[CodeType]:
+    """Functions that repeat how a "global", "free" or "default" variable of this code may have got
+    its value. There is one for each statement that binds or changes it."""
+    file = code.co_filename
+    file = _CELLS if scope == "global" and file in _cells() and file != "<string>" else file
+    tree, line = _parsed(source_text(file)), code.co_firstlineno
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.Lambda)]
+    if scope == "default":
+        for f in functions:
+            if line == min(node.lineno for node in (f, *getattr(f, "decorator_list", ()))):
+                names = f.args.posonlyargs + f.args.args
+                pairs = (
+                    *zip(names[::-1], f.args.defaults[::-1]),
+                    *zip(f.args.kwonlyargs, f.args.kw_defaults),
+                )
+                yield from (_function([], v, file) for arg, v in pairs if arg.arg == name and v)
+        return
+    around = [f for f in functions if f.lineno < line <= (f.end_lineno or 0)]
+    parameters = [getattr(node, "arg", "") for f in around for node in ast.walk(f.args)]
+    if scope == "free" and name in parameters:
+        return
+    bodies = [f.body for f in (around if scope == "free" else [tree]) if isinstance(f.body, list)]
+    since: list[ast.stmt] = []
+    for statement in (s for body in bodies for s in _statements(body) if _changes(s, name)):
+        uses = [n for n in ast.walk(statement) if isinstance(n, ast.Name) and n.id == name]
+        afresh = isinstance(statement, ast.Assign | ast.AnnAssign) and all(
+            isinstance(n.ctx, ast.Store) for n in uses
+        )
+        since = [statement] if afresh else [*since, statement]
+        yield _function(since, ast.Name(name, ast.Load()), file)
+
+
+def _statements(body: Sequence[ast.stmt]) -> Iterator[ast.stmt]:
+    for statement in body:
+        if isinstance(statement, ast.If | ast.With):
+            yield from _statements(statement.body + getattr(statement, "orelse", []))
+        elif not isinstance(statement, _DEFINITIONS):
+            yield statement
+
+
+def _changes(statement: ast.stmt, name: str) -> bool:
+    """Whether it stores into the name or a part of it, or is a call that gets it for no result."""
+    stores = (n for n in ast.walk(statement) if isinstance(getattr(n, "ctx", None), ast.Store))
+    calls = (n.value for n in ast.walk(statement) if isinstance(n, ast.Expr))
+    methods = (call.func for call in calls if isinstance(call, ast.Call))
+    for node in (*stores, *methods):
+        while isinstance(node, ast.Subscript | ast.Attribute):
+            node = node.value
+        if isinstance(node, ast.Name) and node.id == name:
+            return True
+    return False
+
+
+def _function(body: list[ast.stmt], result: ast.expr, file: str) -> CodeType:
+    module: Any = ast.parse("def maker(): pass")
+    module.body[0].body = [*body, ast.Return(result)]
+    constants = compile(ast.fix_missing_locations(module), file, "exec").co_consts
+    return next(constant for constant in constants if isinstance(constant, CodeType))

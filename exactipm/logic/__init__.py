@@ -1,0 +1,1 @@
+"""Formulas, the rules of proof and their checker: standard library, GMP and FLINT only."""

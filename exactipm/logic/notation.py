@@ -1,0 +1,171 @@
+"""A theorem in words and symbols. Whatever is written for a term has exactly its value."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Any, ClassVar
+
+from gmpy2 import mpq
+
+from exactipm.logic.formulas import Case, Clause, Variable
+from exactipm.logic.propositions import PROPOSITIONS, SIGNS, parts_of
+from exactipm.logic.terms import Term, subterms
+
+RESERVED = frozenset("pi sqrt log exp tan abs max min and or true false".split())  # noqa: SIM905
+JUNCTION, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)  # how tightly a text binds
+_LINE = 72  # characters, beyond which each part of a conjunction has a line of its own
+_REPEATED, _LONGEST = 10, 400  # symbols in a term that gets a name: if it recurs, and anyway
+
+
+class Notation:
+    """Plain text for one case. LaTeX changes the templates."""
+
+    forms: ClassVar[dict[str, str]] = {
+        "group": "({})", "divide": "{}/{}", "power": "{}^{}", "sqrt": "sqrt({})",
+        "abs": "|{}|", "call": "{}({})", "pi": "pi", "comma": ", ", "in": "{} in {}", "math": "{}",
+        "and": " and ", "or": " or ", "true": "true", "false": "false",
+    }  # fmt: skip
+    encloses = False  # whether a quotient and an exponent need no parentheses
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._texts: dict[Term, tuple[str, int, int]] = {}  # with binding and size
+        nodes = subterms(stated := [term for clause in case.clauses for term in clause.terms])
+        self._uses = Counter([*stated, *(operand for node in nodes for operand in node.operands)])
+        self.named: list[Variable | Clause] = [*case.variables, *case.clauses]
+        taken = {item.name for item in self.named}
+        self._fresh = (name for k in count(1) if (name := f"T{k}") not in taken)
+
+    def name(self, name: str) -> str:
+        return name
+
+    def label(self, words: str) -> str:
+        return repr(words)
+
+    def number(self, value: Any) -> str:
+        return str(value)
+
+    def product(self, texts: Sequence[str]) -> str:
+        return "*".join(texts)
+
+    def _form(self, key: str, *parts: str) -> str:
+        return self.forms.get(key, key).format(*parts)
+
+    def head(self) -> str:
+        variables = ", ".join(map(self.variable, self._case.variables))
+        return f"For {variables}:" if variables else "With no variables:"
+
+    def variable(self, x: Variable, size: str = "") -> str:
+        name = self.name(x.name)
+        low, high = (None if end is None else self.number(end) for end in (x.low, x.high))
+        if low and high:
+            ends = f"{'(' if x.open_low else '['}{low}, {high}{')' if x.open_high else ']'}"
+            within = self._form("in", "", ends)
+        elif low or high:
+            relation = ">" + "=" * (not x.open_low) if low else "<" + "=" * (not x.open_high)
+            within = f" {self._form(relation)} {low or high}"
+        else:
+            within = ""
+        kind = f"every {x.symmetry + ' ' if x.symmetry else ''}{'integer' if x.integer else 'real'}"
+        if not x.shape:
+            return f"{kind} {self._form('math', name + within)}"
+        size = size or " by ".join(map(str, x.shape))
+        noun, extent = ("matrix", "size") if x.shape[1:] else ("vector", "length")
+        entries = f" with entries {self._form('math', within.lstrip())}" if within else ""
+        return f"{kind} {noun} {self._form('math', name)} of {extent} {size}{entries}"
+
+    def lines(self) -> Iterator[str]:
+        for clause in self._case.clauses:
+            yield from self._abbreviations(clause)
+            texts = [self._texts[term][0] for term in clause.terms]
+            if clause.kind != "let":
+                word = "suppose" if clause.kind == "suppose" else "then"
+                named = f" {self.label(clause.name)}" if clause.name else ""
+                parts = parts_of(clause.terms[0]) if len(texts[0]) > _LINE else clause.terms
+                for k, part in enumerate(parts):
+                    text = self._form("math", self._at(part, COMPARISON if parts[1:] else JUNCTION))
+                    yield f"  and {text}" if k else f"{word}{named}: {text}"
+            elif clause.name:
+                yield self._definition(clause.name, self._array(texts, clause.shape))
+                self._name_entries(clause)
+            else:
+                yield f"then this is defined: {self._form('math', self._form('comma').join(texts))}"
+
+    def _definition(self, name: str, text: str) -> str:
+        return f"let {self._form('math', f'{self.name(name)} = {text}')}"
+
+    def _array(self, texts: Sequence[str], shape: tuple[int, ...]) -> str:
+        if not shape:
+            return texts[0]
+        width = len(texts) // (shape[0] or 1)
+        rows = (self._array(texts[k * width : (k + 1) * width], shape[1:]) for k in range(shape[0]))
+        return self._form("group", self._form("comma").join(rows))
+
+    def _name_entries(self, clause: Clause) -> None:
+        for entry, term in zip(Variable(clause.name, clause.shape).entries(), clause.terms):
+            if term.operands:
+                self._texts[term] = self.name(entry.value), ATOM, 1
+
+    def _abbreviations(self, clause: Clause) -> Iterator[str]:
+        """Write the clause's terms, and name the long ones."""
+        for term in subterms(clause.terms, skip=self._texts.__contains__):
+            size = 1 + sum(self._texts[operand][2] for operand in term.operands)
+            text, binding = self._written(term)
+            size += len(text) // 100
+            may_stay = term.operation in PROPOSITIONS or term.operation == "negate"
+            if size > (_REPEATED if self._uses[term] > 1 and not may_stay else _LONGEST):
+                name = next(self._fresh)
+                text = self._form("group", text) if term.operation in PROPOSITIONS else text
+                yield self._definition(name, text)
+                text, binding, size = self.name(name), ATOM, 1
+            self._texts[term] = text, binding, size
+
+    def _at(self, term: Term, least: int) -> str:
+        text, binding, _ = self._texts[term]
+        return text if binding >= least else self._form("group", text)
+
+    def _written(self, term: Term) -> tuple[str, int]:
+        operation, operands, at, form = term.operation, term.operands, self._at, self._form
+        match operation, operands:
+            case "number", _:
+                binding = ATOM if term.value.denominator == 1 else PRODUCT
+                return self.number(term.value), SUM if term.value < 0 else binding
+            case "variable", _:
+                return self.name(term.value), ATOM
+            case "pi", _:
+                return form("pi"), ATOM
+            case "add", (first, *others):
+                texts = (at(t, SUM if self._texts[t][0][0] == "-" else PRODUCT) for t in others)
+                rest = (f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in texts)
+                return at(first, SUM) + "".join(rest), SUM
+            case "negate", (x,):
+                return "-" + at(x, PRODUCT), SUM
+            case "multiply", _:
+                return self.product([at(t, PRODUCT) for t in operands]), PRODUCT
+            case "divide", (top, bottom):
+                least = (SUM, SUM) if self.encloses else (PRODUCT, POWER)
+                return form("divide", at(top, least[0]), at(bottom, least[1])), PRODUCT
+            case "power", (x,) if term.value == mpq(1, 2):
+                return form("sqrt", at(x, SUM)), ATOM
+            case "power", (x,):
+                plain = self.encloses or (term.value.denominator == 1 and term.value >= 0)
+                exponent = str(term.value) if plain else f"({term.value})"
+                return form("power", at(x, ATOM), exponent), POWER
+            case "exp", (Term(operation="multiply", operands=(y, Term(operation="log") as log)),):
+                exponent = at(y, SUM if self.encloses else ATOM)
+                return form("power", at(log.operands[0], ATOM), exponent), POWER
+            case "abs", (x,):
+                return form("abs", at(x, SUM)), ATOM
+            case "and" | "or", ():
+                return form("true" if operation == "and" else "false"), ATOM
+            case "and" | "or", _:
+                return form(operation).join(at(t, COMPARISON) for t in operands), JUNCTION
+            case _, (left, right) if operation in SIGNS:
+                return f"{at(left, SUM)} {form(operation)} {at(right, SUM)}", COMPARISON
+        return form("call", operation, form("comma").join(at(t, SUM) for t in operands)), ATOM
+
+
+def theorem_lines(cases: Sequence[Case]) -> Iterator[str]:
+    for notation in map(Notation, cases):
+        yield notation.head()
+        yield from (f"  {line}" for line in notation.lines())
