@@ -1,20 +1,21 @@
-"""Run the prover and every author's argument, replay the counterexamples, and write results.md.
+"""Verify the stored proofs, run every author's argument, replay the counterexamples, and write
+results.md. A proof that is missing from stored/ is sought first; delete one to have it found again.
 
 Usage: python proofs/tabulate.py
 """
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from exactipm.formats.files import write_text
 from exactipm.lemmas import Lemma, Outcome, catalogue
 from exactipm.lemmas.papers.entries import READING
+from exactipm.lemmas.statement.scope import scope
 
 TABLE = Path(__file__).with_name("results.md")
 STORED = "../exactipm/lemmas/papers/counterexamples"
-SECONDS = 300  # ample, so that the page does not depend on the machine
+PROOFS = Path(__file__).with_name("stored")
 
 # The entries that the prover takes, and the greatest size that it is asked for.
 BY_MACHINE = {
@@ -43,11 +44,13 @@ BY_MACHINE = {
 INTRODUCTION = """\
 # Results and errata
 
-`python proofs/tabulate.py` writes this page from the catalogue, after running the prover and the
-[arguments](../exactipm/lemmas/proofs), and replaying the [stored counterexamples]({stored}).
+`python proofs/tabulate.py` writes this page from the catalogue, after verifying the
+[stored proofs](stored), running the
+[arguments](../exactipm/lemmas/papers/arguments), and replaying the
+[stored counterexamples]({stored}).
 [The manual](../docs/proving.md) explains the outcomes and the notation.
 
-Of {entries} entries, **{machine} are proved by machine**, each for the scope in the last table.
+Of {entries} entries, **{machine} have a checked proof**, each for the scope in the last table.
 {argued} have an author's argument, written for this project: SymPy checked its steps, and that they
 add up to the statement, for the sizes claimed, is for the reader to see. {both} entries have both.
 {tested} are only tested, {errata} are errata, {readings} fail in one reading, and {uncheckable} is
@@ -73,7 +76,7 @@ def is_reading(entry: Lemma) -> bool:
 
 
 def result(entry: Lemma, by_machine: bool) -> str:
-    outcomes = ["proved by machine (scope below)"] if by_machine else []
+    outcomes = ["checked proof (scope below)"] if by_machine else []
     if entry.proof:
         entry.proof.run()
         outcomes.append(f"argument with checked steps, claimed for {entry.proof.scope}")
@@ -86,14 +89,19 @@ def result(entry: Lemma, by_machine: bool) -> str:
 
 def machine_proof(id: str) -> str:
     (entry,) = catalogue(id)
-    quick = replace(entry, effort=0.02)  # searching the larger sizes is the job of `lemmas check`
-    report = quick.prove(time_limit=SECONDS, max_size=BY_MACHINE[id])
-    if report.proved_by != "machine":
-        raise SystemExit(report)
-    return row(id, report.scope, "; ".join(report.trusted))
+    if not (path := PROOFS / f"{id}.json").exists():
+        quick = replace(entry, effort=0.02)  # searching larger sizes is the job of `lemmas check`
+        report = quick.prove(max_size=BY_MACHINE[id])
+        if not report.certificate:
+            raise SystemExit(report)
+        report.certificate.write(path)
+    proof = entry.verify(path)
+    steps = len(proof.as_json()["steps"])
+    return row(f"[{id}](stored/{id}.json)", scope(proof._cases), str(steps))
 
 
-def table(machine_proofs: Mapping[str, str]) -> str:
+def table() -> str:
+    machine_proofs = {id: machine_proof(id) for id in BY_MACHINE}
     entries = catalogue()
     false = [entry for entry in entries if entry.counterexample]
     rest = Counter(entry.expected for entry in entries if entry.id not in machine_proofs)
@@ -126,8 +134,8 @@ def table(machine_proofs: Mapping[str, str]) -> str:
         row("id", "source", "outcome", "statement"),
         "|---|---|---|---|",
         *(result(entry, entry.id in machine_proofs) for entry in entries),
-        "\n## Proved by machine\n",
-        row("id", "scope, as computed", "trusted"),
+        "\n## Checked proofs\n",
+        row("id", "scope, as computed", "steps"),
         "|---|---|---|",
         *machine_proofs.values(),
     ]
@@ -135,4 +143,4 @@ def table(machine_proofs: Mapping[str, str]) -> str:
 
 
 if __name__ == "__main__":
-    write_text(TABLE, table({id: machine_proof(id) for id in BY_MACHINE}))
+    write_text(TABLE, table())

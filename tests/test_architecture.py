@@ -119,8 +119,30 @@ def test_the_checker_rests_on_the_standard_library_and_gmp(layer):
         assert libraries <= sys.stdlib_module_names | {"exactipm", "gmpy2"}, path
 
 
-def test_the_checker_holds_no_float():
-    for path in sources("certificates"):
+def test_the_checker_of_proofs_rests_on_flint_too_and_on_little_of_ours():
+    ours = {"exactipm.errors", "exactipm.rationals", "exactipm.logic"}
+    for path in sources("logic"):
+        used = {
+            ".".join(name.split(".")[: 1 + name.startswith("exactipm.")]) for name in imports(path)
+        }
+        assert used <= sys.stdlib_module_names | {"gmpy2", "flint"} | ours, path
+
+
+def test_verifying_a_proof_loads_no_prover_and_under_4000_lines(root):
+    program = """
+import sys
+from exactipm.cli.main import main
+assert main(["verify", "proofs/stored/karmarkar-constant.json"]) == 0
+assert not {"numpy", "scipy", "sympy", "z3", "hypothesis", "exactipm.lemmas"} & set(sys.modules)
+files = [m.__file__ for name, m in sys.modules.items() if name.split(".")[0] == "exactipm"]
+assert sum(len(open(file, "rb").readlines()) for file in files) < 4000
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=root, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_checkers_hold_no_float():
+    for path in sources("certificates") + sources("logic"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             assert not isinstance(getattr(node, "value", None), float), path
             assert getattr(node, "id", None) not in ("float", "mpfr"), path

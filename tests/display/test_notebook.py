@@ -53,7 +53,7 @@ def test_reports_and_counterexamples(report):
 def test_a_proof_says_whose_it_is(report):
     proved = replace(report, outcome=Outcome.PROVED, expected=Outcome.PROVED, scope="n < 3")
     by_machine = cells(replace(proved, proved_by="machine", trusted=("Z3",)))
-    assert {"proved by machine for n < 3", "Z3"} <= set(by_machine)
+    assert {"proved by machine for n < 3 (Z3's word, with no certificate)", "Z3"} <= set(by_machine)
     assert "author's argument" in "".join(cells(replace(proved, proved_by="argument")))
 
 

@@ -107,18 +107,13 @@ def test_the_library_takes_the_steps_that_the_lemmas_are_about():
     assert len(pairs) == 4 and all(close(b, P @ theirs.x) for b, theirs in pairs)
 
 
-def test_the_table_is_in_step_with_the_catalogue(root):
+def test_the_table_and_the_stored_proofs_are_in_step_with_the_catalogue(root):
+    """Making the table verifies each proof against its statement."""
     script = runpy.run_path(str(root / "proofs" / "tabulate.py"))
-    page = script["TABLE"].read_text("utf-8")
-    rows = page.partition("## Proved by machine")[2].splitlines()[4:]
-    proofs = {row.split()[1]: row for row in rows}
-    assert list(proofs) == list(script["BY_MACHINE"]), "run proofs/tabulate.py"
-    assert page == script["table"](proofs), "run proofs/tabulate.py"
-    for id in ("illes-6.8", "illes-6.15-constants", "karmarkar-constant"):  # the quick ones
-        scope = attempt(*catalogue(id), 60, script["BY_MACHINE"][id]).scope
-        assert proofs[id].startswith(script["row"](id, scope))
+    assert {path.stem for path in script["PROOFS"].iterdir()} == script["BY_MACHINE"].keys()
+    assert script["TABLE"].read_text("utf-8") == script["table"](), "run proofs/tabulate.py"
 
 
 def test_the_prover_builds_on_the_steps_of_a_statement():
     (entry,) = catalogue("illes-6.10-scaled")
-    assert "of length 1 to 3 " in attempt(entry, 120, max_size=3).scope
+    assert "u of length 1 to 3," in attempt(entry, 120, max_size=3).scope

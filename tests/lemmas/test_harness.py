@@ -208,7 +208,8 @@ def test_reports_do_not_depend_on_the_workers(dask_address):  # noqa: F811
     lemmas = [means, means.variant(factor=3), quick, *catalogue("1.12", "6.12")]
     expected = check(lemmas, examples=20, seed=3)
     assert expected[2].met == 520
-    assert check(lemmas[:1], examples=20, seed=-3) != expected[:1]
+    thirds = lemma({"a": st.integers(0, 10**9)})(lambda a: a % 3 > 0 or None)
+    assert len({thirds.check(examples=30, seed=seed).tried for seed in (3, -3)}) == 2
     with Client(dask_address, set_as_default=False) as client:
         # Hypothesis in one thread reads pytest's modules while another thread imports them.
         client.run(lambda: import_module("pytest").__name__)

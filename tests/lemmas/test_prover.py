@@ -74,7 +74,13 @@ def unaided(monkeypatch):
     monkeypatch.setattr("exactipm.lemmas.prover.attempt._ANY_PROOF", _ANY_PROOF[:2])
 
 
+def annotated(n: int):
+    return eq(n / 3 * 3, n)
+
+
 TRUE = {
+    "int division": (annotated, {"n": st.integers(1, 10**20)}),
+    "decimals": (lambda t: lt(float(t), t + 0.1) and (t < 0.5 + 1e-20 or t > 0.5), {}),
     "kernel": (lambda t: le(psi(t), (t - 1 / t) ** 2 / 2), {}),
     "root of a kernel": (lambda t: le(t, 1 + sqrt(2 * psi(t))), {}),
     "fourth order": (lambda t: le(log(1 + t), t * (6 + t) / (6 + 4 * t)), {}),
@@ -156,10 +162,6 @@ def dispatched(t):
 dispatched.register(numbers.Rational, lambda t: t != ODD)
 
 
-def annotated(n: int):
-    return eq(n / 3 * 3, n)
-
-
 FALSE = {
     "branch": (lambda t: le(0, -1 if t == ODD else 1), {}),
     "truth": (lambda t: le(0, 1 if t - ODD else -1), {}),
@@ -179,11 +181,9 @@ FALSE = {
     "chance": (lambda t: random.random() < 1 - 1e-9, {}),
     "choice": (lambda t, pick=random.choice: lt(0, pick(range(10**9)) * t), {}),
     "generator": (lambda t: lt(0, int(GENERATOR.integers(10**9)) * t), {}),
-    "float": (lambda t: float(t) > 0, {}),
-    "float constant": (lambda t: lt(t, t + 0.1), {}),
     "folded float": (lambda t: le((1 + 1e-20) * t, t), {}),
     "folded quotient": (lambda t: le((1 + 1 / 10**20) * t, t), {}),
-    "folded bound": (lambda t: t < 0.5 + 1e-20 or t > 0.5, {}),
+    "folded bound": (lambda t: t <= 0.5 or t > 0.5 + 1e-20, {}),
     "floats alone": (lambda t: 1 + 1e-20 <= 1, {}),
     "float default": (lambda t, c=1 + 1e-20: le(c * t, t), {}),
     "float from ints": (lambda t, n=10: le((1 + 1 / n**20) * t, t), {}),
@@ -192,7 +192,6 @@ FALSE = {
     "constant pole": (lambda t: t + 0 * tan(pi / 2) == t, {}),
     "Fraction as a base": (lambda t: eq((1 + HAIR) ** t, 1), {}),
     "int": (lambda t: eq(int(t), t), {}),
-    "int division": (annotated, {"n": st.integers(1, 10**20)}),
     "text": (lambda t: str(t) != "5", {}),
     "cancelled divisor": (lambda t: eq((t - ODD) / (t - ODD), 1), {}),
     "unused divisor": (lambda t: eq(0 * (1 / (t - ODD)), 0), {}),
@@ -225,7 +224,7 @@ FALSE = {
     "one option": (lambda t: lt(0, t), {"t": st.one_of(T, st.just(0))}),
     "one size": (lambda u: len(u) != 7, {"u": some.vectors((1, 8))}),
     "beyond a map": (lambda t: le(t, 1), {"t": UNIT.map(lambda t: t + HAIR)}),
-    "opaque": (lambda t: le(0, t * t), {"t": st.floats(0, 1)}),
+    "opaque": (lambda t: le(0, t * t), {"t": st.text("1", min_size=1).map(int)}),
     "contradictory": (lambda t: given(lt(t, 1) & lt(1, t * t), lambda: False), {}),
     "no conclusion": (lambda t: None, {}),
 }
@@ -302,16 +301,17 @@ def test_the_scope_names_the_sizes_that_were_proved():
 def test_the_scope_keeps_alternatives_apart():
     signs = st.one_of(st.tuples(T, T), st.tuples(*[some.rationals(-2, -1)] * 2))
     assert verdict(lambda p: lt(0, p[0] * p[1]), p=signs).scope == (
-        "(every real p[0] > 0 with every real p[1] > 0) and "
-        "(every real p[0] in [-2, -1] with every real p[1] in [-2, -1])"
+        "(every real vector p of length 2 with entries > 0) and "
+        "(every real vector p of length 2 with entries in [-2, -1])"
     )
 
 
 def test_the_scope_does_not_pass_off_an_ingredient_as_an_input():
     drawn = st.fixed_dictionaries({"t": ANY})
     squared = lemma(drawn.map(lambda p: {"t": p["t"] ** 2}))(lambda t: le(0, t))
-    assert "t in [-10, 10] (before the strategy's function)" in attempt(squared, 60).scope
-    assert not attempt(lemma(some.extend(drawn, t=T))(lambda t: lt(0, t)), 60).scope
+    assert attempt(squared, 60).scope == "every real t0 in [-10, 10], with t as the formula defines"
+    replaced = lemma(some.extend(drawn, t=T))(lambda t: lt(0, t))
+    assert attempt(replaced, 60).scope == "every real t0 in [-10, 10], every real t > 0"
 
 
 def test_a_certificate_is_preferred_to_the_word_of_z3():
@@ -319,7 +319,7 @@ def test_a_certificate_is_preferred_to_the_word_of_z3():
         lambda u, v: given(eq(u @ v, 0), lambda: le(norm(u * v), norm(u + v) ** 2 / sqrt(8))),
         **PAIR,
     )
-    assert found.trusted == (Trust.IDENTITY, Trust.CERTIFICATE)
+    assert found.document and "Z3" not in str(found.trusted)
 
 
 def test_reports_tell_a_machine_from_an_argument():
@@ -329,7 +329,8 @@ def test_reports_tell_a_machine_from_an_argument():
     assert (argued.outcome, argued.proved_by) == ("proved", "argument")
     assert "machine" not in repr(argued) and "argument" in repr(argued)
     assert (proved.proved_by, proved.scope, proved.ok) == ("machine", "every real t > 0", True)
-    assert Trust.STURM in proved.as_json()["trusted"]
+    assert "real roots" in proved.as_json()["trusted"][1] and proved.as_json()["certificate"]
+    assert proved.verdict == "proved by machine for every real t > 0 (a checked proof)"
 
 
 def test_a_statement_that_never_ends_is_stopped():

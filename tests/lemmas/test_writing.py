@@ -70,19 +70,25 @@ def test_exact_operations(name):
 @pytest.mark.parametrize(
     "body",
     [
-        lambda t: t * 0.1 <= 1,
-        lambda t: t**0.5 <= 1,
-        lambda t: t <= math.sqrt(2),
-        lambda t: math.sqrt(t) <= 1,
-        lambda t: le(math.floor(t) + float(t * 3), 2),
-        lambda t: mpq(t) ** F(1, 2) <= 1,
-        lambda t: le(t, np.ones(3) / 3),
-        lambda t: le(norm([t], F(1, 2)), 1),
+        lambda t: t * 0.1 * 3 == 0.3 * t,
+        lambda t: (t**0.5) ** 2 == t,
+        lambda t: math.sqrt(2) * math.sqrt(2) == 2,
+        lambda t: eq(math.floor(t) + float(t / 7) * 7, t),
+        lambda t: (mpq(t) ** F(1, 2)) ** 2 == t,
+        lambda t: eq(t, 2 * np.ones(3) / 3),
         lambda t: lt(t, (1 + 1e-20) * t),
-        lambda t: le(t, 1.00000000000000000001),
-        lambda t: t < 0.5 + 1e-20,
+        lambda t: lt(1, 1.00000000000000000001),
     ],
-    ids=range(11),
+    ids=range(8),
+)
+def test_floats_mean_what_was_typed(body):
+    assert status(body) == "holds"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [lambda t: math.erf(t) <= 1, lambda t: le(t, math.sin(1)), lambda t: le(norm([t], 0.5), 1)],
+    ids=range(3),
 )
 def test_no_float_decides(body):
     with pytest.raises(InputError):

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from random import Random
-from typing import Any, ClassVar, NamedTuple, ParamSpec, TypeAlias, dataclass_transform
+from typing import Any, ClassVar, NamedTuple, TypeAlias, dataclass_transform
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -27,7 +27,6 @@ Address: TypeAlias = tuple[Hashable, ...]  # the names and places that lead to a
 Inputs: TypeAlias = dict[str, Any]
 Size: TypeAlias = int | tuple[int, int]  # one size, or the least and the greatest
 Strategy: TypeAlias = st.SearchStrategy[Any]
-Arguments = ParamSpec("Arguments")
 
 _SEEDS, _RANDOM_BYTES = 2**30, 8192
 _OPAQUE_WORK = 100
@@ -299,16 +298,6 @@ def _sampled(draw: st.DrawFn, domain: Domain) -> Any:
     return _FromHypothesis(draw).draw(domain, ())
 
 
-def strategy_of(kind: Callable[Arguments, Domain], name: str) -> Callable[Arguments, Strategy]:
-    """The public function for a class of domains."""
-
-    def strategy(*given: Arguments.args, **options: Arguments.kwargs) -> Strategy:
-        domain = kind(*given, **options)
-        _domains[made := _sampled(domain)] = domain
-        return made
-
-    signature = inspect.signature(kind).replace(return_annotation=Strategy)
-    vars(strategy).update(__signature__=signature)
-    strategy.__name__ = strategy.__qualname__ = name
-    strategy.__doc__, strategy.__module__ = kind.__doc__, "exactipm.lemmas.strategies"
-    return strategy
+def strategy_for(domain: Domain) -> Strategy:
+    _domains[made := _sampled(domain)] = domain
+    return made

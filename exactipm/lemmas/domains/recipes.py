@@ -15,7 +15,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import hypothesis
-from hypothesis.errors import UnsatisfiedAssumption
+from hypothesis.errors import Unsatisfiable, UnsatisfiedAssumption
 
 _MOST_ELEMENTS = 10_000  # to which the functions of a `sampled_from` are applied beforehand
 _ONE_AT_A_TIME = threading.RLock()
@@ -117,7 +117,8 @@ def drawing(strategy: Any) -> Callable[[bytes], Any]:
 
     def draw(source: bytes) -> Any:
         with _ONE_AT_A_TIME:
-            test.hypothesis.fuzz_one_input(source)
+            with suppress(Unsatisfiable):  # the strategy is empty
+                test.hypothesis.fuzz_one_input(source)
             if not values:
                 raise UnsatisfiedAssumption
             return values.pop()

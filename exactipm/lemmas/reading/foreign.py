@@ -1,5 +1,6 @@
 """Telling the user's code from a library's, and calling the latter."""
 
+import re
 import sys
 import sysconfig
 from collections.abc import Callable
@@ -15,9 +16,8 @@ from exactipm.lemmas.reading import library
 from exactipm.lemmas.reading.runs import current, not_understood
 
 _INSTALLED = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
-_LABORATORY = (
-    *(f"exactipm.lemmas.{part}" for part in ("numbers", "statement", "domains", "strategies")),
-    "hypothesis.strategies",
+_LABORATORY = re.compile(
+    r"exactipm\.lemmas\.(numbers|statement|domains|strategies)|hypothesis\.strategies"
 )
 
 
@@ -28,7 +28,7 @@ def is_users(value: Any) -> bool:
     name = names.get("__name__") or getattr(value, "__module__", None) or ""
     package = name.partition(".")[0]
     if package == "exactipm":
-        return name.startswith("exactipm.lemmas.papers")
+        return name.startswith("exactipm.lemmas.papers.")
     if package in ("__main__", current().package):
         return True
     if file := getattr(sys.modules.get(name), "__file__", None):
@@ -69,7 +69,7 @@ def foreign(function: Any) -> Any:
     owner = type(getattr(function, "__self__", function))
     module = getattr(function, "__module__", None) or owner.__module__
     name = getattr(function, "__name__", "")
-    if module.startswith(_LABORATORY) and name != "approximate":
+    if _LABORATORY.match(module) and name != "approximate":
         return function
     if isinstance(function, np.ufunc) and name.endswith("(vectorized)"):  # from np.frompyfunc
         return function

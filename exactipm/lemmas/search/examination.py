@@ -97,9 +97,8 @@ class _Examiner:
         return False
 
     def _shown(self, instance: Instance) -> dict[str, Any]:
-        return {
-            name: for_users(value) for name, value in self.lemma._select(instance.value).items()
-        }
+        values = self.lemma._select(instance.value)
+        return {name: for_users(value) for name, value in values.items()}
 
     def _result(self, instance: Instance, shown: dict[str, Any]) -> Evaluation:
         if self._timeouts >= _MAX_TIMEOUTS:

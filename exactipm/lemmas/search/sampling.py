@@ -37,9 +37,8 @@ class Dice(Source):
             value = origin
         elif random.random() < self._oddity:
             repeat = origin + random.choice(self.choices or [0])
-            value = random.choice(
-                (origin, origin, low, high, repeat, origin + random.randint(-3, 3))
-            )
+            near = origin + random.randint(-3, 3)
+            value = random.choice((origin, origin, low, high, repeat, near))
         else:
             value = random.randint(int(low), int(high))
         self.choices.append(max(low, min(high, value)) - origin)
@@ -73,17 +72,18 @@ class Climber:
                 del best[_PARENTS:]
 
 
+def _weight(choices: list[int]) -> tuple[int, int]:
+    return len(choices), sum(map(abs, choices))
+
+
 def shrink(choices: list[int], fails: Callable[[list[int]], list[int] | None]) -> None:
     """Try ever simpler choices. `fails` gives those that were used, if their instance fails."""
 
     def takes(*parts: Sequence[int]) -> bool:
         nonlocal choices
         used = fails([choice for part in parts for choice in part])
-        if simpler := used is not None and (len(used), sum(map(abs, used))) < (
-            len(choices),
-            sum(map(abs, choices)),
-        ):
-            choices = used or []
+        simpler = used is not None and _weight(used) < _weight(choices)
+        choices = (used or []) if simpler else choices
         return simpler
 
     before = None
@@ -93,10 +93,7 @@ def shrink(choices: list[int], fails: Callable[[list[int]], list[int] | None]) -
             head, value, tail = choices[:k], choices[k], choices[k + 1 :]
             if value and not takes(head, [0], tail):
                 nearer = value - (1 if value > 0 else -1)  # of a size, that leaves an entry over
-                if (
-                    takes(head, [value // 2], tail)
-                    or takes(head, [nearer], tail)
-                    or takes(head, [nearer], tail[1:])
-                ):
+                tries = ([value // 2, *tail], [nearer, *tail], [nearer, *tail[1:]])
+                if any(takes(head, rest) for rest in tries):
                     continue
             k += 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any, NamedTuple, TypeAlias
 
 from exactipm.lemmas.reading.runs import Unreadable
@@ -37,6 +37,7 @@ class Path:
         self._script = script
         self.forks: list[_Fork] = []
         self.events: list[Any] = []
+        self._foregone: list[Term] = []  # what was asked and known, since the last clause
         self._premises: list[Term] = []
         self._evidence: Evidence | None = None
 
@@ -66,7 +67,9 @@ class Path:
     def decide(self, proposition: Term) -> bool:
         """Whether it holds on this path. Unless that was known, another path differs."""
         if self._shows(proposition) or self._shows(negation(proposition)):
-            return self._shows(proposition)
+            holds = self._shows(proposition)
+            self._foregone.append(proposition if holds else negation(proposition))
+            return holds
         holds = self._fork(proposition, 2) == 1  # first the way out of a loop
         self._know(parts_of(proposition if holds else negation(proposition)))
         return holds
@@ -83,6 +86,10 @@ class Path:
         return term
 
     def state(self, kind: Any, name: str, proposition: Term) -> None:
+        since = takewhile(lambda e: type(e) is not Clause or e.kind == "let", self.events[::-1])
+        if proposition is TRUE and not any(type(e) is _Fork and e.question for e in since):
+            proposition = all_of(self._foregone)  # `t * t >= 0` is to be shown, and not "true"
+        self._foregone.clear()
         self.events.append(Clause(kind, (proposition,), name))
         if proposition is FALSE or (kind == "suppose" and self._shows(negation(proposition))):
             raise PathEnd

@@ -209,6 +209,12 @@ class Knowledge:
         fact.meets(possible)
         if possible.signs <= fact.signs:
             return
+        if fact.signs == ZERO and all(
+            c > 0 and not any(e % 2 for e in m) for m, c in whole.terms()
+        ):
+            alone = (m.index(sum(m)) for m in whole.monoms() if max(m) == sum(m) > 0)
+            for x in map(ring.context.gen, alone):  # a vector whose norm is 0
+                self.add(Fact(ring, x, ZERO, lambda: (fact.term, fact.term), [fact]))
         content, factors = ring.factors(whole)
         outer, rest, signed, others = frozenset({sign_of(content)}), ring.one, [], []
 

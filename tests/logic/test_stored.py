@@ -1,0 +1,193 @@
+"""Stored proofs open for ever, and no change to one gets a false theorem accepted.
+
+Add to tests/stored/v1; never edit what is there.
+"""
+
+import json
+import pickle
+import random
+from copy import deepcopy
+from fractions import Fraction as F
+from pathlib import Path
+
+import pytest
+
+from exactipm import CertificateError, InputError, Limits, verify
+from exactipm.lemmas import catalogue, exp, le, lemma
+from exactipm.lemmas import strategies as some
+from tests.logic.test_reader import SQUARE, STEP
+from tests.logic.writing import real, value
+
+FOLDER = Path(__file__).parent.parent / "stored" / "v1"
+PROOFS = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(FOLDER.glob("proof-*"))}
+HAIR = F(1, 10**40)
+SHARES = [F(text) for text in ("0", "1e-6", "1/10", "1/3", "1/2", "9/10", "1")]
+FAR = [F(text) for text in ("0", "1e-3", "1/2", "1", "3/2", "2", "3", "40")]
+
+
+def sample(x, chance):
+    if x.low is not None and x.high is not None:
+        return x.low + (x.high - x.low) * chance.choice(SHARES)
+    if x.low is None and x.high is None:
+        return chance.choice(FAR) * chance.choice((1, -1))
+    return x.high - chance.choice(FAR) if x.low is None else x.low + chance.choice(FAR)
+
+
+def seems_true(proof):
+    """By mpmath, on samples."""
+    chance = random.Random(0)
+    for case in proof._cases * 40:
+        entries = ((t, x) for x in case.variables for t in x.entries() if t.operation == "variable")
+        point = {t.value: real(sample(x, chance)) for t, x in entries}
+        if all(value(c, **point) for x in case.variables for c in x.conditions()):
+            for clause in case.clauses:
+                holds, *_ = (value(t, **point) for t in clause.terms)  # raises where undefined
+                if clause.kind == "conclude" and not holds:
+                    return False
+                if clause.kind == "suppose" and not holds:
+                    break
+    return True
+
+
+def accepted(document):
+    try:
+        proof = verify(document, limits=Limits(work=10**6))
+    except (CertificateError, InputError):
+        return False
+    assert seems_true(proof), proof
+    return True
+
+
+@pytest.mark.parametrize("name", PROOFS)
+def test_a_stored_proof_opens_whole_and_holds(name, tmp_path):
+    proof = verify(FOLDER / f"{name}.json")
+    assert proof.as_json() == PROOFS[name] and seems_true(proof)
+    proof.write(tmp_path / "copy.json")
+    assert verify(tmp_path / "copy.json") == proof == pickle.loads(pickle.dumps(proof))
+
+
+def test_the_theorem_is_printed():
+    assert verify(PROOFS["proof-root"]).lines() == [
+        "For every real t > 0:",
+        "  then 'conclusion': t <= 1 + sqrt(2*((t^2 - 1)/2 - log(t)))",
+    ]
+
+
+@pytest.mark.parametrize("name", PROOFS)
+def test_no_changed_constant_or_bound_gives_a_false_theorem(name):
+    document, outcomes = PROOFS[name], []
+    for k, (operation, *rest) in enumerate(document["terms"]):
+        for change in (HAIR, -1) if operation in ("number", "power") else ():
+            terms = deepcopy(document["terms"])
+            terms[k][1] = str(F(rest[0]) + change)
+            outcomes.append(accepted(document | {"terms": terms}))
+    for key, end in (("low", "-1"), ("high", "9"), ("open_low", False), ("integer", False)):
+        wider = deepcopy(document)
+        wider["theorem"][0]["variables"][0][key] = end
+        outcomes.append(accepted(wider))
+    assert False in outcomes
+
+
+def chord(t, slope=1):
+    return le(exp(t), 1 + slope * (exp(1) - 1) * t)
+
+
+def test_a_proof_is_of_one_statement():
+    statement, path = lemma({"t": some.rationals(0, 1)})(chord), FOLDER / "proof-hat.json"
+    assert statement.verify(path) == verify(path)
+    for other in (
+        statement.variant(slope=1 - HAIR),
+        statement.variant(slope=2),  # true, but not what was proved
+        statement.variant(inputs={"t": some.rationals(0, 1 + HAIR)}),
+        lemma({"t": some.rationals(0, 1)})(lambda t: t.numerator >= 0),
+        *catalogue("illes-6.8"),
+    ):
+        with pytest.raises(CertificateError, match="same statement"):
+            other.verify(path)
+    with pytest.raises(CertificateError, match="about a model"):
+        statement.verify(FOLDER / "certificate-convex.json")
+    with pytest.raises(InputError, match="about no model"):
+        verify(path, FOLDER / "model-lcp.json")
+
+
+def test_a_proof_that_leaves_out_a_size_is_not_the_statements(root):
+    document = json.loads((root / "proofs" / "stored" / "illes-6.8.json").read_text("utf-8"))
+    (entry,), cases = catalogue("illes-6.8"), document["theorem"]
+    assert "length 3" not in str(entry.verify(document | {"theorem": cases[:2]}))
+    with pytest.raises(CertificateError, match="same statement"):
+        entry.verify(document | {"theorem": cases[1:]})
+
+
+ODDITIES = [None, True, -1, 0, 1, 2, 7, 10**12, 0.5, "", "0", "-1", "1/2", "1e9999", "x", [], {}]
+WORDS = "add multiply divide power log exp tan abs max < <= = != >= > and or integer"
+WORDS += " cases split pieces instance identity roots regions boxes cut monotone suppose let"
+
+
+def damage(document, chance):
+    holder, key = document, chance.choice(["theorem", "terms", "terms", "steps", "steps"])
+    while isinstance(holder[key], list | dict) and holder[key] and chance.random() < 0.93:
+        holder = holder[key]
+        key = chance.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+    old, way = holder[key], chance.random()
+    if way < 0.15:
+        del holder[key]
+    elif way < 0.35 or type(old) not in (int, str):
+        holder[key] = deepcopy(chance.choice(ODDITIES))
+    else:
+        holder[key] = (
+            chance.randrange(old + 3) if type(old) is int else chance.choice(WORDS.split())
+        )
+
+
+@pytest.mark.parametrize("name", PROOFS)
+def test_a_damaged_proof_is_rejected_plainly_or_is_still_of_a_true_theorem(name):
+    chance, outcomes = random.Random(name), []
+    for _ in range(150):
+        damage(document := deepcopy(PROOFS[name]), chance)
+        outcomes.append(accepted(document))
+    assert outcomes.count(False) > 100
+
+
+def test_damaged_text_is_rejected_plainly(tmp_path):
+    chance, text, path = random.Random(0), (FOLDER / "proof-gap.json").read_bytes(), tmp_path / "p"
+    outcomes = []
+    for _ in range(300):
+        k, noise = chance.randrange(len(text)), bytes([chance.choice(b'0159-.e[]{}",\\\0\xff')])
+        path.write_bytes(text[:k] + noise * chance.randrange(3) + text[k + chance.randrange(9) :])
+        outcomes.append(accepted(path))
+    assert outcomes.count(False) > 200
+
+
+def bomb(rule, *entries):
+    """The last term is what the step is about."""
+    terms = [*SQUARE["terms"], ["number", "1"], ["add", 0, 5], *entries]
+    last = len(terms) - 1
+    conditions = [len(terms), len(terms) + 1]
+    terms += [[">", 0, 2], ["<", last, 2]]
+    given = {"identity": [last, 5], "roots": [], "coefficients": [last]}[rule]
+    return SQUARE | {
+        "terms": terms,
+        "steps": [STEP | {"rule": rule, "terms": given, "conditions": conditions}],
+    }
+
+
+@pytest.mark.parametrize("rule", ["identity", "roots", "coefficients"])
+@pytest.mark.parametrize(
+    "entries",
+    [
+        [["power", "1e30", 6]],
+        [["power", "1e9", 0], ["add", 7, 5]],
+        [["number", "3"], ["power", "1e15", 7]],
+        [["multiply", k, k] for k in range(6, 70)],
+        [["log", k] for k in range(6, 3000)],
+        [["add", k, k] for k in range(6, 200)] + [["exp", 200], ["power", "1/1000000007", 201]],
+    ],
+    ids=["power", "degree", "number", "squaring", "nesting", "sharing"],
+)
+def test_a_few_bytes_cannot_take_all_time_or_memory(rule, entries):
+    assert not accepted(bomb(rule, *entries))
+
+
+def test_the_limit_on_work_is_the_users():
+    with pytest.raises(InputError, match=r"limit on work, 100$"):
+        verify(PROOFS["proof-root"], limits=Limits(work=100))
