@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar
 
 from exactipm.display import tex
@@ -10,8 +11,24 @@ from exactipm.logic.notation import Notation
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi"
 _LETTERS = {name: rf"\{name}" for name in f"{_GREEK} chi psi omega".split()}
-_LETTERS |= {"eps": r"\varepsilon", "lam": r"\lambda", "dx": "{d_x}", "ds": "{d_s}"}
-_NAME = re.compile(r"(.*?)([0-9]*)(?:\[(.*)\])?")
+_LETTERS |= {"eps": r"\varepsilon", "lam": r"\lambda"}
+_SUBSCRIPTED = re.compile(r"([A-Za-z]+)(?:_?([0-9]+)|_([A-Za-z]))")
+
+
+def _verbatim(name: str) -> str:
+    return rf"\mbox{{{tex.text(name)}}}"
+
+
+def _parts(name: str) -> tuple[str, str]:
+    match = _SUBSCRIPTED.fullmatch(name)
+    return (match[1], match[2] or match[3]) if match else (name, "")
+
+
+@lru_cache(maxsize=1024)
+def _symbol(name: str) -> str:
+    stem, subscript = _parts({"dx": "d_x", "ds": "d_s"}.get(name, name))
+    letter = stem if re.fullmatch("[A-Za-z]", stem) else _LETTERS.get(stem) or _verbatim(stem)
+    return f"{{{letter}_{{{subscript}}}}}" if subscript else letter
 
 
 class _Latex(Notation):
@@ -37,14 +54,14 @@ class _Latex(Notation):
     encloses = True
 
     def name(self, name: str) -> str:
-        """A name's own digits are a subscript, unless that could mean an array's entry."""
-        stem, digits, place = _NAME.fullmatch(name).groups("")  # type: ignore[union-attr]
-        is_letter = len(stem) == 1 and stem.isascii() and stem.isalpha()
-        symbol = stem if is_letter else _LETTERS.get(stem) or rf"\mbox{{{tex.name(stem)}}}"
-        if digits and any(x.name == stem and x.shape for x in self.named):
-            symbol = f"{symbol}^{{({digits})}}"
-        elif digits:
-            symbol = f"{{{symbol}_{{{digits}}}}}"
+        """No name may look like another, or like an array's entry."""
+        own, _, place = name.removesuffix("]").partition("[")
+        symbol, others = _symbol(own), {x.name: x.shape for x in self.named if x.name != own}
+        stem, subscript = _parts(own)
+        if symbol in map(_symbol, others):
+            symbol = _verbatim(own)
+        elif subscript and others.get(stem):
+            symbol = f"{{{_symbol(stem)}^{{({subscript})}}}}"
         return f"{symbol}_{{{place}}}" if place else symbol
 
     def label(self, words: str) -> str:

@@ -6,13 +6,16 @@ import os
 import pickle
 import sys
 import threading
+from functools import lru_cache
 from pkgutil import resolve_name
 from types import BuiltinFunctionType, CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
 
+from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.reading import origins, sources
+from exactipm.lemmas.reading.foreign import CACHE, is_users
 from exactipm.lemmas.reading.reader import read_ahead
 
 
@@ -24,8 +27,17 @@ def _reentrant_lock() -> Any:
     return threading.RLock()
 
 
-# Some strategies guard their caches with these; a copy needs only new ones.
-_RENEWED = {type(make()): make for make in (_lock, _reentrant_lock, threading.local)}
+def _generator() -> Any:
+    raise InexactError("a generator cannot be sent to a worker: make it a list")
+    yield
+
+
+def _cached(function: Any, options: dict[str, Any]) -> Any:
+    return lru_cache(**options)(function)
+
+
+# A copy needs only new ones: strategies guard their caches with locks, and no generator is read.
+_RENEWED = {type(make()): make for make in (_lock, _reentrant_lock, threading.local, _generator)}
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -34,6 +46,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if type(value) in _RENEWED:
             return _RENEWED[type(value)], ()
+        if type(value) is CACHE and is_users(value):
+            return _cached, (value.__wrapped__, value.cache_parameters())
         if isinstance(value, FunctionType):
             self.functions.append(value)
         if isinstance(value, CodeType):  # cloudpickle drops the file, where floats are looked up

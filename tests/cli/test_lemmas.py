@@ -114,3 +114,16 @@ def test_prove(capsys, root):
     file = root / "examples" / "conjectures.py"
     code, (report,) = run(capsys, "prove", file, "product_length_repaired", "--max-size", 1)
     assert (code, report["outcome"], report["proved_by"]) == (0, "proved", "machine")
+
+
+def test_a_saved_proof_is_verified_and_prints_its_theorem(capsys, tmp_path):
+    assert main(["lemmas", "prove", "karmarkar-constant", "--save", str(tmp_path)]) == 0
+    assert "[2, 1000000], given 'n ≥ 2' (a checked proof)\n" in capsys.readouterr().out
+    assert main(["lemmas", "formula", "karmarkar-constant"]) == 0
+    formula = capsys.readouterr().out.partition("\n")[2]
+    path = tmp_path / "karmarkar-constant.json"
+    assert main(["verify", str(path)]) == 0
+    assert capsys.readouterr().out.partition("\n")[2] == formula
+    path.write_text(path.read_text("utf-8").replace('"5/24"', '"1/4"'), "utf-8")
+    assert main(["verify", str(path)]) == 1
+    assert "theorem" not in capsys.readouterr().out

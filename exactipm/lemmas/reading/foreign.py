@@ -4,7 +4,7 @@ import re
 import sys
 import sysconfig
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -19,6 +19,7 @@ _INSTALLED = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "pla
 _LABORATORY = re.compile(
     r"exactipm\.lemmas\.(numbers|statement|domains|strategies)|hypothesis\.strategies"
 )
+CACHE: Any = type(lru_cache(print))
 
 
 def is_users(value: Any) -> bool:

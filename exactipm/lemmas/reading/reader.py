@@ -29,7 +29,7 @@ from exactipm.lemmas.numbers.exact import Ratio, Real, guarded
 from exactipm.lemmas.numbers.inexact import Inexact, InexactError
 from exactipm.lemmas.numbers.stand_ins import StandIn, StandInClaim
 from exactipm.lemmas.reading import library, operators
-from exactipm.lemmas.reading.foreign import VERSIONS, Replaced, foreign, is_users, original
+from exactipm.lemmas.reading.foreign import CACHE, VERSIONS, Replaced, foreign, is_users, original
 from exactipm.lemmas.reading.origins import retyped
 from exactipm.lemmas.reading.rewriting import Hooks, is_rewritten, rewritten
 from exactipm.lemmas.reading.runs import Unreadable, contents, current, not_understood, reading
@@ -43,7 +43,6 @@ _CONSTANTS = {
     id(vars(m)[k]): x for k, x in library.CONSTANTS.items() for m in (math, np) if k in vars(m)
 }
 _NUMBER_ATTRIBUTES = ("numerator", "denominator", "truth", "sqrt", "log", "exp", "tan", "conjugate")
-_CACHE: Any = type(lru_cache(print))
 
 
 def exactly(function: Callable[..., Any]) -> Any:
@@ -184,7 +183,7 @@ def _callable(value: Any) -> Any:
             )
         case np.vectorize():
             return np.vectorize(_admitted(value.pyfunc), otypes=[object])
-        case _CACHE() if is_users(value):
+        case CACHE() if is_users(value):
             return _admitted(value.__wrapped__) if current().strict else _caching(value)
         case type() if issubclass(value, BaseException | Enum) or hasattr(
             _class(value), "original"

@@ -10,6 +10,7 @@ from typing import Any
 from hypothesis.errors import UnsatisfiedAssumption
 
 from exactipm.lemmas.domains.base import Instance, Rejected
+from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.report import Tightest
 from exactipm.lemmas.search.coverage import Coverage
 from exactipm.lemmas.search.optimiser import Optimiser
@@ -80,6 +81,7 @@ class _Examiner:
             if self.found.counterexample:
                 return Evaluation("unmet")
             cause = describe(error, self.lemma.body.__code__.co_filename)
+            cause = str(error) if isinstance(error, InexactError) else cause  # it has its line
             self.found.error = f"{cause}; at {instance_words(shown)}"
             raise _Finished from None
 

@@ -1,0 +1,235 @@
+"""Python or NumPy would compute something else than the mathematics here. Read as mathematics,
+those named false_* are false and those named true_* are true."""
+
+import math
+import statistics
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction as F
+from functools import lru_cache, partial, reduce
+from operator import truediv
+
+import numpy as np
+from hypothesis import strategies as st
+
+from exactipm.lemmas import eq, le, lemma, lt, sqrt
+from exactipm.lemmas import strategies as S
+
+T = {"t": S.positive_rationals()}
+N = {"n": st.integers(1, 20)}
+X = {"x": S.vectors(3, sign="positive")}
+THIRD = 1 / 3
+ROOT_2 = math.sqrt(2)
+WEIGHTS = np.array([1, 2, 4]) / 7
+BYTES = np.array([200, 100], dtype=np.uint8)
+CUBES = np.arange(10**7, 10**7 + 2) ** 3
+SHIFTS = (k / 10 for k in range(3))
+
+
+@dataclass
+class Step:
+    length: float = 1 / 10
+
+    def taken(self, times):
+        return sum(self.length for _ in range(times))
+
+
+@lru_cache
+def share(n):
+    return 1 / n
+
+
+def shrinking(by):
+    return lambda t: t * (1 - by)
+
+
+BARELY = shrinking(1e-18)
+
+
+@lemma(T)
+def true_with_tenths(t):
+    return (0.1 + 0.2) * t == 0.3 * t
+
+
+@lemma(T)
+def true_with_a_global_third(t):
+    return eq(3 * THIRD * t, t)
+
+
+@lemma(T)
+def true_with_a_global_root(t):
+    return ROOT_2**2 * t <= 2 * t
+
+
+@lemma(X)
+def true_with_global_weights(x):
+    return le(WEIGHTS.sum() * x, x) & le(x, sum(WEIGHTS) * x)
+
+
+@lemma(T)
+def true_with_bytes(t):
+    return lt(250 * t, (BYTES[0] + BYTES[1]) * t)
+
+
+@lemma(T)
+def true_with_a_global_that_overflowed(t):
+    return eq(CUBES[0] * t, 10**21 * t)
+
+
+@lemma(T)
+def true_with_a_method(t):
+    return eq(Step().taken(10) * t, t)
+
+
+@lemma({"n": st.integers(40, 50)})
+def true_with_a_cached_helper(n: int):
+    return share(n) * n == 1
+
+
+@lemma(N)
+def true_with_a_mean(n: int):
+    return statistics.mean([1] + [0] * (n + 40)) * (n + 41) == 1
+
+
+@lemma(X)
+def true_with_numpys_mean(x):
+    return eq(np.mean([1, 1, 2]) * 3 * x, 4 * x)
+
+
+@lemma(N)
+def true_with_a_cube_root(n: int):
+    return (n**3) ** (1 / 3) == n
+
+
+@lemma(N)
+def true_with_a_logarithm_to_a_base(n: int):
+    return math.floor(math.log(10 ** (3 * n), 10)) == 3 * n
+
+
+@lemma(T)
+def true_with_a_grid(t):
+    return eq(np.linspace(0, 1, 11)[3] * t, F(3, 10) * t) & eq(len(np.arange(1, 1.3, 0.1)), 3)
+
+
+@lemma(X)
+def true_with_an_inverse(x):
+    H = np.array([[1 / (i + j + 1) for j in range(3)] for i in range(3)])
+    return eq(H @ np.linalg.inv(H) @ x, x)
+
+
+@lemma(X)
+def true_with_counted_truths(x):
+    return eq(np.array([True, True]) @ np.array([True, True]) * x, 2 * x)
+
+
+@lemma(T)
+def true_with_decimals(t):
+    return eq(Decimal(1) / Decimal(3) * 3 * t, t)
+
+
+@lemma(N)
+def true_with_an_operator_as_a_value(n: int):
+    return reduce(truediv, [n, 49]) * 49 == n and partial(pow, 49)(-1) * 49 == 1
+
+
+@lemma({"t": st.integers(1, 10**6).map(lambda k: k / 49)})
+def true_with_a_mapped_quotient(t):
+    return (t * 49).denominator == 1
+
+
+@lemma(T)
+def true_with_a_fraction_of_a_literal(t):
+    return eq(F(0.1) * 10 * t, t)
+
+
+@lemma(T)
+def false_by_a_closure(t):
+    return le(t, BARELY(t))
+
+
+@lemma(T)
+def false_by_underflow(t):
+    return le(1e-200 * 1e-200 * t, 0)
+
+
+@lemma(T)
+def false_by_a_float_that_overflows(t):
+    return lt(t, 1e308 * 10)
+
+
+@lemma(N)
+def false_by_a_factorial(n: int):
+    return np.prod(np.arange(1, n + 30)) < 10**19
+
+
+@lemma(T)
+def false_by_the_digits_of_pi(t):
+    return le(math.pi * t, 3.141592653589793 * t)
+
+
+@lemma(T)
+def false_by_a_small_exponential(t):
+    return le(math.exp(1e-20) * t, t)
+
+
+@lemma(X)
+def false_by_an_update_in_place(x):
+    counts = np.zeros(3, dtype=int)
+    counts[:] = x / (1 + x)
+    return eq(counts, 0)
+
+
+@lemma(X)
+def false_by_filling_an_integer_array(x):
+    return le(np.full_like(np.arange(3), F(1, 2)) * x, 0)
+
+
+@lemma(T)
+def false_by_single_precision(t):
+    return le(np.float32(16777217) * t, 16777216 * t)
+
+
+@lemma(T)
+def false_by_inverting_a_truth(t):
+    return bool(~(t > 0))
+
+
+@lemma(T)
+def false_by_a_tolerance(t):
+    return bool(np.isclose(float(t), float(t * (1 + F(1, 10**12))))) and eq(t, t * (1 + 1e-17))
+
+
+@lemma(T)
+def false_by_a_generator(t):
+    return all(t > shift for shift in SHIFTS)
+
+
+@lemma(T)
+def false_by_a_default_that_grows(t, seen=[]):  # noqa: B006
+    seen.append(t)
+    return len(seen) > 1
+
+
+@lemma({"n": st.integers(2**53, 2**53 + 9)})
+def false_by_a_large_quotient(n: int):
+    return (n + 1) / n <= 1
+
+
+@lemma(T)
+def false_by_a_rounded_root(t):
+    return le(sqrt(10**40 + 1) * t, (10**40 + 1) ** 0.5 * t - t / 1e30)
+
+
+@lemma(X)
+def false_by_a_norm_of_integers(x):
+    return le(np.linalg.norm([10**9, 1]) * x, 10**9 * x)
+
+
+@lru_cache
+def harmonic(n):
+    return 1 / n + harmonic(n - 1) if n else 0
+
+
+@lemma(T)
+def true_with_a_cached_recursion(t):
+    return eq(harmonic(5) * 60 * t, 137 * t)
