@@ -31,11 +31,13 @@ SUITES = {
     "certificates/matrices.py": "certificates/test_matrices.py certificates/test_checker.py",
     "certificates/*.py": "certificates",
     "algebraic/roots.py": "algebraic/test_roots.py algebraic/test_checker.py",
+    "algebraic/field.py": "algebraic/test_checker.py",
     "formats/proof_reader.py": "logic/test_reader.py",
     "logic/calculus/*.py": "logic/test_calculus.py",
     "logic/*.py": "logic/test_rules.py logic/test_calculus.py",
 }
 NO_CHECKERS = ("notation.py", "work.py")  # they print and count
+ONLY = {"field.py": ("holds:", "denotes:")}  # the rest of the file is arithmetic
 LIBRARIES = ("flint", "hypothesis", "mpmath", "numpy", "pytest", "scipy.linalg", "sympy")
 SECONDS, BYTES = 60, 4 * 2**30  # a mutant that takes more has been noticed
 BOUNDARIES = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
@@ -105,6 +107,8 @@ def mutants() -> Iterator[Mutant]:
     for path, tests in suites.items():
         tree, seen = ast.parse(path.read_text("utf-8")), Counter[str]()
         for change in mutations(tree) if path.name not in NO_CHECKERS else ():
+            if not change.startswith(ONLY.get(path.name, "")):
+                continue
             seen[change] += 1
             name = f"{path.relative_to(ROOT / 'exactipm').as_posix()} {change}"
             name += f" ({seen[change]})" * (seen[change] > 1)

@@ -24,13 +24,14 @@ class CheckedProof(RichDisplay):
             with budget(limits.work):
                 self.lemma, cases, steps = read_proof(document, limits)
                 check_proof(cases, steps)
+                self._lines = tuple(theorem_lines(cases))
         except RecursionError:
             raise InputError("the proof's functions nest too deeply") from None
         self._cases, self._steps = tuple(cases), tuple(steps)
 
     def lines(self) -> list[str]:
         """The theorem."""
-        return list(theorem_lines(self._cases))
+        return list(self._lines)
 
     def as_json(self) -> dict[str, Any]:
         from exactipm.formats.proof_writer import proof_to_json

@@ -14,6 +14,7 @@ from exactipm.errors import CertificateError, InputError
 from exactipm.formats.files import PathLike
 from exactipm.lemmas.arguments import Proof
 from exactipm.lemmas.domains.base import Strategy
+from exactipm.lemmas.numbers.exact import Real
 from exactipm.lemmas.prover import DEFAULT_PROOF_SECONDS, prove
 from exactipm.lemmas.report import Report
 from exactipm.lemmas.search.batch import DEFAULT_EXAMPLES, check
@@ -101,7 +102,7 @@ class Lemma(Definition):
         dropped = [drop] if isinstance(drop, str) else list(drop)
         changes = [f"without '{name}'" for name in dropped]
         changes += [f"with {name} = {value}" for name, value in constants.items()]
-        exact = {name: exact_input(value, name) for name, value in constants.items()}
+        exact = {k: v if isinstance(v, Real) else exact_input(v, k) for k, v in constants.items()}
         return replace(
             self,
             id=id or f"{self.id}-variant",

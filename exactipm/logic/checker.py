@@ -26,10 +26,11 @@ def check_proof(cases: Iterable[Case], steps: Sequence[Step]) -> None:
 
 def check_obligations(cases: Iterable[Case], steps: Sequence[Step]) -> None:
     """Each is what a step refutes, perhaps with more conditions."""
+    scan = sum(4 + len(step.conditions) for step in steps) // 64
     for place, case in enumerate(cases):
         for obligation in obligations(case):
+            charge(len(obligation.conditions) + scan)
             given = set(obligation.conditions)
-            charge(len(given) + len(steps) // 16)
             if not any(given.issuperset(step.conditions) for step in reversed(steps)):
                 what = "is defined" if obligation.undefined else "holds"
                 clause = f"clause {case.clauses.index(obligation.clause)} of case {place}"

@@ -1,5 +1,6 @@
 """A theorem in words and symbols. Whatever is written for a term has exactly its value."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -10,8 +11,13 @@ from gmpy2 import mpq
 from exactipm.logic.formulas import Case, Clause, Variable
 from exactipm.logic.propositions import PROPOSITIONS, SIGNS, parts_of
 from exactipm.logic.terms import Term, subterms
+from exactipm.logic.work import charge
 
-RESERVED = frozenset("pi sqrt log exp tan abs max min and or true false".split())  # noqa: SIM905
+RESERVED = frozenset(
+    re.findall(r"\w+", "pi sqrt log exp tan abs max min integer and or true false")
+)
+# A character that could pass for another, or for none, is shown by its code.
+_DOUBTFUL = re.compile(r"[^ -~À-žαβγδεζηθκλμνξρστφχψωΓΔΘΛΞΣΦΨΩ]")
 JUNCTION, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)  # how tightly a text binds
 _LINE = 72  # characters, beyond which each part of a conjunction has a line of its own
 _REPEATED, _LONGEST = 10, 400  # symbols in a term that gets a name: if it recurs, and anyway
@@ -23,7 +29,8 @@ class Notation:
     forms: ClassVar[dict[str, str]] = {
         "group": "({})", "divide": "{}/{}", "power": "{}^{}", "sqrt": "sqrt({})",
         "abs": "|{}|", "call": "{}({})", "pi": "pi", "comma": ", ", "in": "{} in {}", "math": "{}",
-        "and": " and ", "or": " or ", "true": "true", "false": "false",
+        "and": " and ", "or": " or ", "integer": "integer({})",
+        "true": "true", "false": "false",
     }  # fmt: skip
     encloses = False  # whether a quotient and an exponent need no parentheses
 
@@ -37,7 +44,7 @@ class Notation:
         self._fresh = (name for k in count(1) if (name := f"T{k}") not in taken)
 
     def name(self, name: str) -> str:
-        return name
+        return _DOUBTFUL.sub(lambda match: f"(U+{ord(match[0]):04X})", name)
 
     def label(self, words: str) -> str:
         return repr(words)
@@ -78,6 +85,7 @@ class Notation:
         for clause in self._case.clauses:
             yield from self._abbreviations(clause)
             texts = [self._texts[term][0] for term in clause.terms]
+            charge(sum(map(len, texts)) // 16)
             if clause.kind != "let":
                 word = "suppose" if clause.kind == "suppose" else "then"
                 named = f" {self.label(clause.name)}" if clause.name else ""
@@ -110,6 +118,7 @@ class Notation:
         """Write the clause's terms, and name the long ones."""
         for term in subterms(clause.terms, skip=self._texts.__contains__):
             size = 1 + sum(self._texts[operand][2] for operand in term.operands)
+            charge(sum(len(self._texts[operand][0]) for operand in term.operands) // 16)
             text, binding = self._written(term)
             size += len(text) // 100
             may_stay = term.operation in PROPOSITIONS or term.operation == "negate"
@@ -154,8 +163,8 @@ class Notation:
             case "exp", (Term(operation="multiply", operands=(y, Term(operation="log") as log)),):
                 exponent = at(y, SUM if self.encloses else ATOM)
                 return form("power", at(log.operands[0], ATOM), exponent), POWER
-            case "abs", (x,):
-                return form("abs", at(x, SUM)), ATOM
+            case "abs" | "integer", (x,):
+                return form(operation, at(x, SUM)), ATOM
             case "and" | "or", ():
                 return form("true" if operation == "and" else "false"), ATOM
             case "and" | "or", _:

@@ -17,6 +17,7 @@ from exactipm.logic.work import charge
 Polynomial: TypeAlias = Any  # FLINT's fmpq_mpoly
 
 _ARITHMETIC = ("number", "add", "negate", "multiply", "divide")
+_MONOMIALS_PER_UNIT = 8  # few, since they must also fit in memory
 _FLINT_SPEED = 64  # products of machine words for one unit of work
 
 
@@ -44,7 +45,7 @@ def charge_for_divisors(polynomial: Polynomial) -> None:
     degrees = [int(degree) for degree in polynomial.degrees() if degree > 0]
     by_total = comb(len(degrees) + max(int(polynomial.total_degree()), 0), len(degrees))
     monomials = min(prod(degree + 1 for degree in degrees), by_total)
-    charge(monomials // _FLINT_SPEED + _words(polynomial))
+    charge(monomials // _MONOMIALS_PER_UNIT + _words(polynomial))
 
 
 def _lowest(top: Polynomial, bottom: Polynomial) -> Quotient:

@@ -3,9 +3,12 @@ from dataclasses import replace
 
 import pytest
 import sympy
+from gmpy2 import mpq, mpz
 from sympy import CRootOf, Rational, cos, pi, sqrt
 
 import exactipm as ex
+from exactipm.algebraic.field import Element
+from exactipm.certificates.algebraic import check_algebraic
 from tests.algebraic.algebraic_models import icosahedron
 
 x, y = sympy.symbols("x y")
@@ -149,3 +152,35 @@ def test_the_model_is_compared_by_value():
 def test_malformed_documents(vertex, change, message):
     with pytest.raises(ex.InputError, match=message):
         ex.verify(vertex | change)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"polynomial": (mpz(-4), mpz(0), mpz(2))},
+        {"polynomial": (-2.0, mpz(0), mpz(1))},
+        {"polynomial": (mpz(1),)},
+        {"interval": (1.0, mpq(2))},
+        {"interval": (mpq(-2), mpq(2))},
+    ],
+    ids=str,
+)
+def test_a_field_that_no_file_gave_is_verified_too(change):
+    claim = ex.maximize(x, [x <= sqrt(2)]).certificate
+    problem = copy.copy(claim.problem)
+    object.__setattr__(problem, "field", replace(problem.field, **change, atoms=()))
+    with pytest.raises(
+        ex.CertificateError, match="isolate" if -2 in change.get("interval", ()) else "monic"
+    ):
+        check_algebraic(replace(claim, problem=problem))
+
+
+def test_evidence_must_be_whole_and_well_formed():
+    claim = ex.maximize(x, [x <= sqrt(2)]).certificate
+    (root,) = claim.x
+    assert rejection(replace(claim, y=())) == "shape"
+    assert "strict complementarity" not in check_algebraic(replace(claim, partition=None))
+    for integers, scale in (((0, -1), -1), ((0, 1), 0), ((0, 1, 0), 1)):
+        odd = Element(root.field, tuple(map(mpz, integers)), mpz(scale))
+        assert rejection(replace(claim, x=(odd,))) == "shape"
+    assert rejection(replace(claim, x=(Element(root.field, (0.0, 1.0), mpz(1)),))) == "shape"

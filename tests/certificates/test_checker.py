@@ -7,7 +7,7 @@ from functools import cache
 
 import pytest
 import sympy
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,6 +18,7 @@ from exactipm.certificates.claims import (
     Enclosed,
     Infeasible,
     NotConvex,
+    NotSufficient,
     Optimal,
     Partition,
     Place,
@@ -26,6 +27,7 @@ from exactipm.certificates.claims import (
 )
 from exactipm.certificates.matrices import check_full_column_rank
 from exactipm.problems import LCP, SelfDualProblem
+from exactipm.quotients import Unreduced
 from exactipm.rationals import to_fraction
 from tests.small_models import matrix, small_lcp, small_program, vector
 
@@ -290,3 +292,46 @@ def test_fractions_serve_as_evidence():
     claim = Optimal(linprog_problem([1], A_eq=[[3]], b_eq=[1]), third, (third,), (third,))
     assert failure(claim) is None
     assert failure(replace(claim, objective=third + exact(HAIR))) == "objective value"
+
+
+def test_a_slack_row_does_not_make_a_vertex():
+    p = linprog_problem([0], A_ub=[[1]], b_ub=[2])
+    assert failure(Optimal(p, mpq(0), vector(2), vector(0), vertex=True)) is None
+    assert failure(Optimal(p, mpq(0), vector(1), vector(0), vertex=True)) == "vertex"
+
+
+@pytest.mark.parametrize(("cost", "condition"), [(-HAIR, None), (0, "ray improvement")])
+def test_a_ray_must_improve(cost, condition):
+    assert failure(Unbounded(linprog_problem([cost]), vector(0), vector(1))) == condition
+
+
+@pytest.mark.parametrize(
+    ("rows", "direction", "side", "condition"),
+    [
+        ([[0, 1], [0, 0]], (1, -1), "column", None),
+        ([[0, 0], [1, 1]], (-2, 1), "column", None),
+        ([[0, 0], [1, 1]], (-2, 1), "row", "sign reversal"),
+        ([[0, 1], [0, 1]], (-2, 1), "row", None),
+        ([[0, 1], [0, HAIR]], (-2, 1), "column", "sign reversal"),
+        ([[0, 0], [0, 0]], (1, 1), "column", "sign reversal"),
+        ([[0, 1], [0, 1]], (-2, 1), "both", "shape"),
+    ],
+)
+def test_a_witness_against_sufficiency(rows, direction, side, condition):
+    lcp = LCP(M=matrix(rows), q=vector(0, 0))
+    assert failure(NotSufficient(lcp, vector(*direction), side)) == condition
+
+
+@pytest.mark.parametrize(
+    ("top", "bottom", "condition"),
+    [
+        (mpz(2), mpz(2), None),
+        (mpz(-2), mpz(-2), "shape"),
+        (mpz(0), mpz(0), "shape"),
+        (2.0, mpz(2), "shape"),
+        (2.0, 2.0, "shape"),
+    ],
+)
+def test_an_unreduced_number_needs_a_positive_whole_denominator(top, bottom, condition):
+    claim = Solved(LCP(M=matrix([[1]]), q=vector(-1)), (Unreduced(top, bottom, None),))
+    assert failure(claim) == condition

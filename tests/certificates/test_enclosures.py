@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from exactipm import CertificateError
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Enclosed
+from exactipm.certificates.enclosures import amplification
 from exactipm.problems import LCP
 from exactipm.problems.algebra import product
 from tests.small_models import matrix, vector
@@ -119,3 +120,9 @@ def test_no_box_about_a_feasible_point_stops_short_of_the_only_solution():
         assert not accepted(Enclosed(problem, point, distance * (1 - HAIR), point))
         tried += accepted(Enclosed(problem, point, HAIR, point))
     assert tried > 30
+
+
+def test_the_amplification_is_the_derived_one():
+    """12 (n · size)² times Hadamard's bound for the unweighted column, and its denominator."""
+    p = LCP(M=matrix([[1, 0], [0, mpq(1, 2)]]), q=vector(0, 1), w=vector(8, 0))
+    assert amplification(p, mpq(3)) == 12 * (2 * 10) ** 2 * (isqrt(1 + 4 + 4) + 1) * 2

@@ -42,6 +42,17 @@ def test_no_two_names_look_alike_in_latex():
     assert r"x_{1} + {x^{(1)}} \le \mbox{\texttt{a1}} - \mbox{\texttt{a{\char95}1}}" in text
 
 
+def test_latex_is_read_in_one_way():
+    inputs = {"x1": some.vectors(1), "x10": T, "lam": some.vectors(2), "λ1": T}
+
+    def body(x1, x10, lam, λ1):
+        return le(abs(x10 * abs(x1[0]) * λ1), F(1, 10**21) * lam[1])
+
+    text = to_latex(lemma(inputs)(body).formula()).replace("\\allowbreak\n", "")
+    assert r"{x_{10}} \cdot \left|\left({x_{1}}\right)_{0}\right| \cdot {\lambda^{(1)}}" in text
+    assert r"0)\,\lambda_{1}" in text
+
+
 def test_a_claim_that_is_evident_is_still_shown():
     assert str(lemma({"t": T})(lambda t: t * t >= 0).formula()).endswith("t^2 >= 0")
 

@@ -1,24 +1,24 @@
 """A statement means the mathematics that was typed, wherever it was typed."""
 
+import math
 import re
 import runpy
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
 
-from exactipm.lemmas import Lemma
+from exactipm.lemmas import Lemma, conclude, eq, le, lemma, suppose
+from exactipm.lemmas import strategies as some
 from exactipm.lemmas.prover.attempt import attempt
 
 TRAPS = runpy.run_path(str(Path(__file__).with_name("traps.py")))
-# An inexact value would decide these, since the line that rounded it cannot be repeated.
-REFUSED = {
-    "true_with_a_method",
-    "false_by_a_closure",
-    "false_by_a_tolerance",
-    "false_by_a_generator",
-}
+# An inexact value would decide these, or they can be read in two ways.
+REFUSED = {"false_by_a_closure", "false_by_a_generator", "false_by_a_refusal_that_is_caught"}
+REFUSED |= {"false_by_an_equivalence_of_masks", "false_by_a_sum_of_masks"}
 NO_FORMULAS = {"true_with_a_mapped_quotient", "false_by_a_default_that_grows"}
 BEYOND_THE_SEARCH = {"false_by_a_float_that_overflows", "false_by_a_spent_iterator"}  # a quick one
 
@@ -56,6 +56,62 @@ def test_the_shared_traps(root):
 def test_caches_and_generators_reach_a_worker():
     assert TRAPS["true_with_a_cached_recursion"].prove().certificate
     assert "make it a list" in TRAPS["false_by_a_generator"].prove().reason
+
+
+def test_data_of_another_module_is_read_from_its_lines(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "their_data.py").write_text(
+        "import numpy as np\nTENTH = 0.1\nFACTORIALS = np.cumprod(np.arange(1, 26))\n"
+    )
+    (tmp_path / "statements.py").write_text(
+        """
+import their_data
+from their_data import FACTORIALS
+from exactipm.lemmas import eq, lemma, strategies
+import math
+T = {"t": strategies.rationals()}
+true = lemma(T)(lambda t: eq(FACTORIALS[-1] * their_data.TENTH * 10 * t, math.factorial(25) * t))
+def hiding(values): return lambda t: eq(values[-1] * t, 0)
+refused = lemma(T)(hiding(FACTORIALS))
+"""
+    )
+    found = runpy.run_path(str(tmp_path / "statements.py"))
+    assert attempt(found["true"], 60).document
+    assert "may have overflowed" in attempt(found["refused"], 60).reason
+
+
+def test_a_strategy_that_rounds_refutes_only_what_fails_by_more():
+    roots = {"t": st.sampled_from([0, 2]).flatmap(st.just).map(math.sqrt)}
+    report = lemma(roots)(lambda t: le(t * t, 2)).check(examples=5)
+    assert report.outcome == "error" and "strategy rounded" in report.reason
+    assert lemma(roots)(lambda t: le(t, 1)).check(examples=5).outcome == "refuted"
+
+
+def test_an_end_that_was_rounded_decides_nothing():
+    true = lemma({"t": st.floats(0, math.sqrt(2))})(lambda t: le(t * t, 2))
+    false = lemma({"t": some.rationals(0, 1 - 0.9)})(lambda t: t < 0.1)
+    assert true.check(examples=20).outcome == "tested" and not attempt(true, 60).counterexample
+    assert not attempt(false, 60).scope
+    assert attempt(true.variant(inputs=false.inputs), 60).document
+
+
+def test_a_last_hypothesis_must_be_defined_too():
+    @lemma({"t": some.rationals(0, 1)})
+    def statement(t):
+        conclude("first", le(0, t))
+        suppose("last", le(1 / (t - Fraction(123, 457)), 5))
+
+    assert "ZeroDivisionError" in attempt(statement, 60).reason
+
+
+def test_claims_and_types_compare_as_one_expects():
+    base, derived = TRAPS["Kernel"], TRAPS["Steep"]
+
+    def statement(t):
+        is_number = isinstance(t, int | float) and isinstance(derived(), base)
+        return is_number and le(0, t) == le(-1, t - 1) and eq(t, t) != le(1, 0)
+
+    assert lemma({"t": some.rationals()})(statement).evaluate(t=3).status == "holds"
 
 
 CELLS = [

@@ -6,13 +6,13 @@ import statistics
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction as F
-from functools import lru_cache, partial, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from operator import truediv
 
 import numpy as np
 from hypothesis import strategies as st
 
-from exactipm.lemmas import eq, le, lemma, lt, sqrt
+from exactipm.lemmas import diag, eq, iff, le, lemma, lt, sqrt
 from exactipm.lemmas import strategies as S
 
 T = {"t": S.positive_rationals()}
@@ -233,3 +233,111 @@ def harmonic(n):
 @lemma(T)
 def true_with_a_cached_recursion(t):
     return eq(harmonic(5) * 60 * t, 137 * t)
+
+
+class Kernel:
+    order = 1 / 10
+
+    @property
+    def rate(self):
+        return 1
+
+    @cached_property
+    def steps(self):
+        return int(0.3 / 0.1)
+
+    def psi(self, t):
+        return t * t * self.order
+
+
+class Steep(Kernel):
+    rate = 3
+
+
+STEP = Step(0.7)
+
+
+@lemma(T)
+def true_with_a_class(t):
+    return eq(10 * Steep().psi(t), t * t) & eq(Steep().rate, Steep().steps)
+
+
+@lemma(T)
+def true_with_a_global_instance(t):
+    return eq(STEP.taken(10) * t, 7 * t)
+
+
+@lemma(T)
+def true_with_a_nested_default(t):
+    def part(s, c=0.1):
+        return c * s
+
+    return eq(10 * part(t), t)
+
+
+@lemma({"x": S.vectors(2)})
+def true_with_masks(x):
+    kept = np.zeros_like(x > 0)
+    kept[:] = (x > 0) * (x < 1)
+    return le(0, x[kept]) & le(x[~np.vectorize(lambda v: v > 0)(x)], 0)
+
+
+@lemma({"x": S.vectors(2), "y": S.vectors(2)})
+def true_with_a_segment(x, y):
+    return eq(np.linspace(x, y, 3)[1], (x + y) / 2) & eq(diag(np.outer(x, y)), x * y)
+
+
+@lemma({"x": S.vectors(2)})
+def true_with_a_ratio_test(x):
+    return lt(0, min((1 / v for v in x if v > 0), default=math.inf))
+
+
+@lemma(N)
+def true_with_a_rounded_root(n: int):
+    return int(math.sqrt(n)) ** 2 <= n and abs(round(math.sqrt(n)) - sqrt(n)) < 0.5
+
+
+@lemma(
+    {
+        "x": st.lists(st.floats(0.1, 1), min_size=2, max_size=2).map(
+            lambda w: [v / sum(w) for v in w]
+        )
+    }
+)
+def true_with_normalised_floats(x):
+    return eq(sum(x), 1)
+
+
+@lemma({"k": st.integers(0, 2), "M": S.skew_matrices((1, 2))})
+def true_with_two_zeros(k, M):
+    return eq(k * np.trace(M), 0)
+
+
+@lemma(
+    S.extend(st.fixed_dictionaries({"n": st.integers(1, 99)}), k=lambda p: st.integers(0, p["n"]))
+)
+def true_with_a_dependent_range(n, k):
+    return le(k, n)
+
+
+@lemma({"x": S.vectors(2)})
+def false_by_all_of_a_generator(x):
+    return np.all(v > 0 for v in x)
+
+
+@lemma(T)
+def false_by_a_refusal_that_is_caught(t):
+    try:
+        return math.atan(t) < 0
+    except ValueError:
+        return True
+
+
+@lemma({"x": S.vectors(2)})
+def false_by_an_equivalence_of_masks(x):
+    return x[0] * x[1] >= 0 or iff(x > 0, x < 0)
+
+
+@lemma(X)
+def false_by_a_sum_of_masks(x):
+    return eq(x[(x > 0) + (x < 0)], x[1])

@@ -42,6 +42,8 @@ def with_clause(kind, terms, **members):
         (with_variable(name="y" * 200, high="3", integer=True), "y <= 3:"),
         (with_variable(shape=[2, 2], symmetry="symmetric"), "every symmetric real matrix y"),
         (with_clause("let", [0, 1], name="v", shape=[2]), "let v = (x, x^2)"),
+        (with_variable(name="π"), "every real (U+03C0):"),
+        (with_variable(name="x\u034f"), "every real x(U+034F):"),
         (with_clause("let", [1]), "then this is defined: x^2"),
         (with_clause("suppose", [3], name="a\nb"), r"suppose 'a\nb': x^2 >= 0"),
     ],

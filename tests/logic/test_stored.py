@@ -13,10 +13,11 @@ from pathlib import Path
 import pytest
 
 from exactipm import CertificateError, InputError, Limits, verify
+from exactipm.formats.proof_writer import proof_to_json
 from exactipm.lemmas import catalogue, exp, le, lemma
 from exactipm.lemmas import strategies as some
 from tests.logic.test_reader import SQUARE, STEP
-from tests.logic.writing import real, value
+from tests.logic.writing import real, step, value
 
 FOLDER = Path(__file__).parent.parent / "stored" / "v1"
 PROOFS = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(FOLDER.glob("proof-*"))}
@@ -186,6 +187,28 @@ def bomb(rule, *entries):
 )
 def test_a_few_bytes_cannot_take_all_time_or_memory(rule, entries):
     assert not accepted(bomb(rule, *entries))
+
+
+def about(rule, text, cell="x > 0"):
+    """A step that must work on this term. It ends in a rejection, or at the limit."""
+    given = {"identity": f"{text}; 0", "roots": "", "coefficients": text}[rule]
+    forged = step(f"{cell}; ({text}) < 0", rule, given)
+    return proof_to_json("", verify(SQUARE)._cases, [forged])
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("roots", "(x**12000 - 1)*(y**12000 - 1)/((x - 1)*(y - 1))"),
+        ("roots", "(x**200 - 2*(1000000*x - 1)**2)**2"),
+        ("coefficients", "((3/2)**60000)**1500 * ((5/7)**60000)**700"),
+        ("coefficients", "x**69 - x + 1", "x > 1; x < 1e300"),
+    ],
+    ids=["divisors", "close roots", "coefficients", "weights"],
+)
+def test_nor_can_a_hard_piece_of_algebra(arguments):
+    with pytest.raises((CertificateError, InputError)):
+        verify(about(*arguments), limits=Limits(work=10**6))
 
 
 def test_the_limit_on_work_is_the_users():

@@ -16,10 +16,11 @@ from hypothesis.errors import UnsatisfiedAssumption
 
 from exactipm.errors import InputError
 from exactipm.fields.base import Array
+from exactipm.lemmas.domains.floats import leaves, without_floats
 from exactipm.lemmas.domains.recipes import Recipe, drawing, recipe
 from exactipm.lemmas.numbers.arrays import vector
 from exactipm.lemmas.numbers.exact import Real
-from exactipm.lemmas.numbers.inexact import Inexact
+from exactipm.lemmas.numbers.inexact import Inexact, InexactError
 from exactipm.lemmas.reading.reader import exactly
 from exactipm.lemmas.reading.runs import Unreadable, reading
 
@@ -162,10 +163,11 @@ def domain_of(strategy: "Strategy | Recipe | Domain") -> Domain:
 
 class Instance(NamedTuple):
     """`parts` has the value, and each part of it that went to a user's function, with its domain.
-    No function need be undone to see that the value is in the domain."""
+    No function need be undone to see that the value is in the domain, unless it was `rounded`."""
 
     value: Any
     parts: Sequence[tuple[Domain, Any]] = ()
+    rounded: bool = False
 
 
 class Source(ABC):
@@ -174,6 +176,7 @@ class Source(ABC):
     def __init__(self) -> None:
         self.shared: dict[Hashable, Any] = {}
         self.drawn: list[tuple[Domain, Any]] = []
+        self._rounded = False
 
     @abstractmethod
     def draw(self, strategy: Any, at: Address) -> Any: ...
@@ -196,7 +199,7 @@ class Source(ABC):
         """For a source that counts its work."""
 
     def instance(self, strategy: Any) -> Instance:
-        return Instance(self.ingredient(strategy, ()), self.drawn)
+        return Instance(self.ingredient(strategy, ()), self.drawn, self._rounded)
 
     def ingredient(self, strategy: Any, at: Address) -> Any:
         value = self.draw(strategy, at)
@@ -207,28 +210,35 @@ class Source(ABC):
         if not self.call(test, value):
             raise Rejected
 
+    def rounds(self) -> None:
+        """The instance will be only near one that was meant."""
+        self._rounded = True
+
     def call(self, function: Callable[..., Any], *given: Any, **options: Any) -> Any:
-        return call_exactly(function, *given, **options)
+        """A function that has no exact and rational result is run as Python would run it."""
+        try:
+            result = call_exactly(function, *given, **options)
+            if not any(isinstance(leaf, Real | Inexact) for leaf in leaves(result)):
+                return result
+        except (Rejected, UnsatisfiedAssumption):
+            raise
+        except Exception as error:
+            self._rounded |= isinstance(error, InexactError)
+        result = function(*given, **options)
+        self._rounded |= any(isinstance(leaf, float) for leaf in leaves(result))
+        return result
 
 
 def call_exactly(function: Callable[..., Any], *given: Any, **options: Any) -> Any:
-    """A strategy's function is read as a statement is. One that needs floats may have them: they
-    only choose an instance, which is then taken exactly."""
-    try:
-        with reading():
-            if _is_rational(result := exactly(function)(*given, **options)):
-                return result
-    except (Rejected, UnsatisfiedAssumption):
-        raise
-    except Exception:
-        pass
-    return function(*given, **options)
+    """A strategy's function is read as a statement is."""
+    with reading():
+        return exactly(function)(*map(_prepared, given), **without_floats(options))
 
 
-def _is_rational(value: Any) -> bool:
-    if isinstance(value, dict | list | tuple | np.ndarray):
-        return all(map(_is_rational, value.values() if isinstance(value, dict) else value))
-    return not isinstance(value, Real | Inexact)
+def _prepared(value: Any) -> Any:
+    if getattr(value, "__func__", None) is Draw.ingredient:
+        return lambda *given, **options: without_floats(value(*given, **options))
+    return without_floats(value)
 
 
 def _copied(value: Any) -> Any:

@@ -24,8 +24,9 @@ from exactipm.lemmas.domains.base import (
     call_exactly,
     domain_of,
 )
+from exactipm.lemmas.domains.floats import as_typed, is_rounded
 from exactipm.lemmas.domains.parameters import Interval, Parameters
-from exactipm.lemmas.domains.scalars import Integers, as_typed
+from exactipm.lemmas.domains.scalars import Integers
 from exactipm.rationals import to_fraction
 
 _USUAL_EXTRA = 5  # entries, beyond the least, in a random list that has no greatest size
@@ -47,10 +48,13 @@ class SampledFrom(Domain, reads="sampled_from booleans"):
         return cls(arguments.get("elements", (False, True)))
 
     def build(self, source: Source, at: Address) -> Any:
-        return self.elements[source.choice(at, 0, len(self.elements) - 1)]
+        if is_rounded(element := self.elements[source.choice(at, 0, len(self.elements) - 1)]):
+            source.rounds()
+        return element
 
-    def contains(self, value: Any) -> bool:
-        return any(same_value(value, element) for element in self.elements)
+    def contains(self, value: Any) -> bool | None:
+        alike = (element for element in self.elements if same_value(value, element))
+        return _any_holds([None if is_rounded(element) else True for element in alike])
 
     def reaches(self, value: Any) -> bool:
         return any(as_typed(element) >= value for element in self.elements)

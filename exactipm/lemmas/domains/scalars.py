@@ -4,7 +4,6 @@ import math
 import sys
 from dataclasses import KW_ONLY
 from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -12,27 +11,15 @@ from gmpy2 import mpq
 
 from exactipm.errors import InputError
 from exactipm.lemmas.domains.base import Address, Domain, Draw, Rejected
+from exactipm.lemmas.domains.floats import as_typed, is_rounded
 from exactipm.lemmas.domains.parameters import POSITIVE, Interval, Parameters
 from exactipm.lemmas.numbers.stand_ins import StandIn
-from exactipm.problems.arrays import exact_number
 from exactipm.rationals import Rational, to_fraction
 
-_ROUNDED = 15  # digits; a float that needs more was not typed as a decimal
-_SHORT_DENOMINATOR = 10**4
+_SURE_DIGITS = 12  # of an end that is a rounded float
 _ENUMERATED = 24  # in a formula, an integer with no more values than this takes each in turn
 _DECIMAL_PLACES = 24  # where any number of them is allowed; Decimal computes with 28 digits
 _REACH = 7  # of an integer with no end, in hexadecimal digits
-
-
-def as_typed(value: Any, name: str = "the value") -> Any:
-    """A rational. A float is its decimal; or, as 1/3 is, the short fraction that it was made of."""
-    if isinstance(value, StandIn):
-        return value
-    if type(value) is float and math.isfinite(value) and float(f"{value:.{_ROUNDED}g}") != value:
-        short = Fraction(value).limit_denominator(_SHORT_DENOMINATOR)
-        if float(short) == value:
-            return mpq(short)
-    return exact_number(value, name)
 
 
 def at_least(value: Any, name: str, least: int) -> Any:
@@ -42,27 +29,36 @@ def at_least(value: Any, name: str, least: int) -> Any:
     return number
 
 
-def _end(value: Any) -> Any:
-    is_infinite = value is None or (isinstance(value, float | Decimal) and math.isinf(value))
-    return None if is_infinite else as_typed(value, "an end")
+def _end(value: Any, side: int) -> Any:
+    """One that was rounded is moved up or down, past any number that may have been meant."""
+    if value is None or (isinstance(value, float | Decimal) and math.isinf(value)):
+        return None
+    if not is_rounded(value):
+        return as_typed(value, "an end")
+    unit = mpq(10) ** (math.floor(math.log10(abs(value))) + 1 - _SURE_DIGITS)
+    return (round(mpq(value) / unit) + side) * unit
 
 
 class _Range(Domain):
-    """The numbers of an interval."""
+    """The numbers of an interval. Where an end was rounded, instances come from an interval that
+    is a little narrower, and a formula is about one that is a little wider."""
 
     @cached_property
     def interval(self) -> Interval:
-        low, high, *_ = interval = self._interval()
-        if (
-            type(low) is Rational
-            and type(high) is Rational
-            and not (low < high or interval.has(low))
-        ):
+        low, high, *_ = interval = self._moved(1)
+        if type(low) is type(high) is Rational and low >= high:
+            low, high, *_ = interval = self._moved(0)
+        if type(low) is type(high) is Rational and not (low < high or interval.has(low)):
             raise InputError(f"the interval from {low} to {high} is empty")
         return interval
 
+    def _moved(self, inward: int) -> Interval:
+        given = self._interval()
+        return given._replace(low=_end(given.low, inward), high=_end(given.high, -inward))
+
     def _interval(self) -> Interval:
-        return Interval(_end(self.min_value), _end(self.max_value))  # type: ignore[attr-defined]
+        """With its ends as they were given."""
+        return Interval(self.min_value, self.max_value)  # type: ignore[attr-defined]
 
     def _nearest(self, value: Rational) -> Any:
         """A value of the domain's own type."""
@@ -94,7 +90,8 @@ class _Range(Domain):
         return self._inside(parameters.number(at, self.interval))
 
     def describe(self, unknowns: Any, at: Address) -> Any:
-        return unknowns.number(at, self.interval)
+        wide = self._moved(-1)
+        return unknowns.number(at, self.interval._replace(low=wide.low, high=wide.high))
 
     def contains(self, value: Any) -> bool:
         return type(value) is Rational and self.interval.has(value)
@@ -113,8 +110,9 @@ class Rationals(_Range):
     exclude_high: bool = False
 
     def _interval(self) -> Interval:
-        ends = as_typed(self.low, "low"), as_typed(self.high, "high")
-        return Interval(*ends, bool(self.exclude_low), bool(self.exclude_high))
+        given = (self.low, "low"), (self.high, "high")
+        ends = [end if is_rounded(end) else as_typed(end, name) for end, name in given]
+        return Interval(ends[0], ends[1], bool(self.exclude_low), bool(self.exclude_high))
 
 
 class PositiveRationals(_Range):

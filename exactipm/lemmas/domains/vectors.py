@@ -21,6 +21,7 @@ from exactipm.lemmas.domains.base import (
     domain_of,
     has_shape,
 )
+from exactipm.lemmas.domains.floats import as_typed
 from exactipm.lemmas.domains.parameters import (
     ANY,
     CHARTS,
@@ -29,7 +30,7 @@ from exactipm.lemmas.domains.parameters import (
     Interval,
     Parameters,
 )
-from exactipm.lemmas.domains.scalars import Rationals, as_typed
+from exactipm.lemmas.domains.scalars import Rationals
 from exactipm.lemmas.numbers.arrays import vector
 from exactipm.lemmas.numbers.claims import eq
 from exactipm.lemmas.numbers.functions import sqrt

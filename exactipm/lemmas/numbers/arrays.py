@@ -38,7 +38,9 @@ def ones(n: int) -> Array:
 
 
 def diag(values: Array) -> Array:
-    """The matrix with this diagonal."""
+    """The matrix with this diagonal; or, as in NumPy, the diagonal of a matrix."""
+    if np.ndim(values) == 2:
+        return vector(np.diagonal(values))
     result = zeros(len(values), len(values))
     np.fill_diagonal(result, values)
     return result

@@ -1,5 +1,6 @@
 """Comparisons that are decided exactly and remember by how much they hold."""
 
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,7 +19,7 @@ from exactipm.rationals import abbreviate, clip
 _HOLDS = {"<=": operator.le, "<": operator.lt, "=": operator.eq}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Claim:
     """True, false, or undecided (None). `slack` is the relative room left in an inequality: from
     1 down to 0 at equality, and negative if it fails."""
@@ -31,6 +32,14 @@ class Claim:
         if self.truth is None:
             raise UndecidedError(f"undecided: {self.describe()}")
         return self.truth
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Claim | StandInClaim | int | np.bool_) and bool(self) == bool(
+            other
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.truth)
 
     def __and__(self, other: Any) -> "Claim":
         if isinstance(other, StandInClaim):
@@ -96,11 +105,20 @@ def _compare_two(relation: Relation, a: Number, b: Number) -> Claim:
     return Claim(_HOLDS[relation](side, 0), slack, describe)
 
 
+def _is_infinite(value: Any) -> bool:
+    return type(value) is float and math.isinf(value)
+
+
 def _compare(relation: Relation, left: Any, right: Any) -> Any:
     lefts, rights = np.asarray(left, dtype=object), np.asarray(right, dtype=object)
     if lefts.ndim and rights.ndim and lefts.shape != rights.shape:
         raise InputError(f"arrays of shapes {lefts.shape} and {rights.shape} cannot be compared")
     pairs: list[Any] = list(np.broadcast(lefts, rights))
+    if float in {type(value) for pair in pairs for value in pair}:
+        ends = [[v if _is_infinite(v) else 0 for v in pair] for pair in pairs]
+        if not all(_HOLDS[relation](*pair) for pair in ends if any(pair)):
+            return Claim(False, None, lambda: "a side is infinite")
+        pairs = [pair for pair, infinite in zip(pairs, ends) if not any(infinite)]
     for pair in pairs:
         for value in pair:
             if isinstance(value, StandIn):
@@ -132,6 +150,8 @@ def iff(left: Any, right: Any) -> Claim:
         p, q = (v if isinstance(v, StandInClaim) else as_claim(v) for v in (left, right))
         return (p & q) | (~p & ~q)
     a, b = as_claim(left).truth, as_claim(right).truth
+    if a == b and np.ndim(left) and np.shape(left) == np.shape(right) and np.any(left != right):
+        raise InexactError("iff of two arrays is unclear: write left == right, or np.all of each")
     if a is None or b is None:
         return Claim(None, None, lambda: "one side of an equivalence")
     return Claim(a == b, None, lambda: f"{str(a).lower()} if and only if {str(b).lower()}")

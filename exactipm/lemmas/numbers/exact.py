@@ -10,7 +10,6 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-import numpy as np
 from gmpy2 import iroot, mpq, mpz
 
 from exactipm.lemmas.numbers.enclosures import (
@@ -22,7 +21,7 @@ from exactipm.lemmas.numbers.enclosures import (
 )
 from exactipm.lemmas.numbers.inexact import Inexact, refuse_inexact
 from exactipm.lemmas.numbers.radicals import rational_root
-from exactipm.lemmas.numbers.stand_ins import Elementary, Function, StandIn
+from exactipm.lemmas.numbers.stand_ins import Elementary, Function
 from exactipm.lemmas.numbers.watch import check_time, made_a_float, running
 from exactipm.rationals import ONE, ZERO, Rational
 
@@ -153,7 +152,8 @@ def _whole_power(base: Number, exponent: int) -> Number:
 
 
 def _yields(other: Any) -> bool:
-    return isinstance(other, np.ndarray | StandIn)
+    """Whether it is no number of ours, and so should take over the operation."""
+    return not isinstance(other, Real | numbers.Number)
 
 
 class _Exact(Elementary):
@@ -238,6 +238,15 @@ class Real(_Exact, Computation):
 
     def __ceil__(self) -> int:
         return -int((-self).__floor__())
+
+    def __int__(self) -> int:
+        return math.ceil(self) if self < 0 else math.floor(self)
+
+    __trunc__ = __int__
+
+    def __round__(self) -> int:
+        nearest = math.floor(raised := self + mpq(1, 2))
+        return int(nearest - (nearest % 2 and raised == nearest))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Real, (self.operation, *self.operands)

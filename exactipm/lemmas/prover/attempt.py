@@ -177,7 +177,9 @@ class _Attempt:
             answer = self._ask(task.system)
             self._trials.near(answer.point, way, size.trace.ways)
             if task.is_hopeless and answer.status == "sat":
-                raise FlawError(f"it is not true for all real inputs that {_words(duty)}")
+                raise FlawError(
+                    f"Z3 finds real inputs for which it is not true that {_words(duty)}"
+                )
         return step is not None
 
 

@@ -7,10 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from gmpy2 import mpq
-from hypothesis.errors import UnsatisfiedAssumption
 
-from exactipm.errors import NoVerdictError
-from exactipm.lemmas.domains.base import Instance, Rejected, domain_of
+from exactipm.errors import InputError, NoVerdictError
+from exactipm.lemmas.domains.base import Instance, domain_of
 from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.search.sampling import Dice
 from exactipm.lemmas.statement.counterexample import Counterexample, instance_words
@@ -46,9 +45,13 @@ class Trials:
 
     def drawn(self) -> bool:
         """By the domain's sampling, of which its formula is independent."""
-        with suppress(UnsatisfiedAssumption, Rejected):
-            return self._decide(Dice((), self._chance, 0.3).instance(self._lemma.inputs)) == "holds"
-        return False
+        try:
+            instance = Dice((), self._chance, 0.3).instance(self._lemma.inputs)
+        except InputError:
+            raise
+        except Exception:  # a strategy that fails is the search's to report
+            return False
+        return not instance.rounded and self._decide(instance) == "holds"
 
     def near(self, point: Mapping[Term, Rational], way: Way, ways: Sequence[Way]) -> bool:
         """Short numbers first. What the point leaves open is drawn at random."""

@@ -10,7 +10,7 @@ from exactipm.logic.calculus.rules import RULES
 from exactipm.logic.steps import Step
 
 _GROUNDS = {
-    "the real roots of polynomials, enclosed by Arb": {"roots"},
+    "the real roots of polynomials, isolated by Descartes' rule": {"roots"},
     "exactipm's rules of calculus, and Arb's ball arithmetic": {"regions", *RULES},
     "polynomial identities and sums of squares, checked in exact arithmetic": {"identity"},
     "Z3's nonlinear arithmetic, with no certificate": {Z3},

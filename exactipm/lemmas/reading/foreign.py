@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from exactipm.lemmas.numbers.exact import Ratio
-from exactipm.lemmas.numbers.inexact import Inexact
+from exactipm.lemmas.numbers.inexact import Inexact, InexactError
 from exactipm.lemmas.reading import library
 from exactipm.lemmas.reading.runs import current, not_understood
 
@@ -92,4 +92,8 @@ def _call_the_toolkit(function: Callable[..., Any], *given: Any, **options: Any)
 def _call_numpy(function: Callable[..., Any], *given: Any, **options: Any) -> Any:
     """What is not understood still gets no chance to turn a list into machine integers."""
     arrays = (np.array(v, dtype=object) if isinstance(v, list | range) else v for v in given)
-    return function(*arrays, **options)
+    try:
+        return function(*arrays, **options)
+    except TypeError as error:
+        fault = f"NumPy's {function.__name__} failed on exact numbers ({error})"
+        raise InexactError(f"{fault}: write it out, or use exactipm.lemmas") from None

@@ -7,10 +7,10 @@ import itertools
 import math
 import operator
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, get_args
 
 import hypothesis
 import numpy as np
@@ -21,11 +21,13 @@ from exactipm.lemmas.numbers import arrays, functions
 from exactipm.lemmas.numbers.exact import Number, Real, approximate, exact, guarded
 from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.numbers.stand_ins import Elementary, stand_in_among
-from exactipm.lemmas.reading.operators import OPERATORS, index, rational
+from exactipm.lemmas.reading.operators import OPERATORS, index, is_mask, rational
+from exactipm.lemmas.reading.runs import not_understood
 from exactipm.rationals import parse, to_fraction
 
 Function = Callable[..., Any]
 
+_BILLIONTH = mpq(1, 10**9)
 _divide, _power = OPERATORS["TRUE_DIVIDE"], OPERATORS["POWER"]
 
 
@@ -71,7 +73,55 @@ def _log(x: Number, base: Number = None) -> Number:
 
 
 def _objects(value: Any) -> Any:
-    return np.asarray(value, dtype=object)
+    """NumPy would take an iterator for one entry, which is true."""
+    return np.asarray(list(value) if isinstance(value, Iterator) else value, dtype=object)
+
+
+def _selecting(function: Function) -> Function:
+    """Left to itself, NumPy would compare floats."""
+    return lambda first, *others, **options: function(
+        first if isinstance(first, np.ndarray) else _objects(first), *others, **options
+    )
+
+
+def _keeping_masks(function: Function, otherwise: Function) -> Function:
+    def call(*given: Any, **options: Any) -> Any:
+        are_masks = not options and all(map(is_mask, given))
+        return (
+            function(*(v.astype(bool) for v in given))
+            if are_masks
+            else otherwise(*given, **options)
+        )
+
+    return call
+
+
+def _is_close(a: Any, b: Any, rel_tol: Any = _BILLIONTH, abs_tol: Any = 0) -> bool:
+    return bool(abs(a - b) <= abs_tol or any(abs(a - b) <= rel_tol * abs(v) for v in (a, b)))
+
+
+def _are_close(a: Any, b: Any, rtol: Any = _BILLIONTH * 10**4, atol: Any = _BILLIONTH * 10) -> Any:
+    return abs(_objects(a) - _objects(b)) <= atol + rtol * abs(_objects(b))
+
+
+def _is_instance(value: Any, kind: Any) -> bool:
+    """An exact number passes for a float and a Fraction, and a user's class for its twin."""
+    not_understood("isinstance")
+    if parts := kind if isinstance(kind, tuple) else get_args(kind):
+        return any(_is_instance(value, part) for part in parts)
+    kind = getattr(kind, "original", kind)
+    is_number = isinstance(value, Elementary) and any(
+        issubclass(k, kind) for k in (float, Fraction)
+    )
+    return is_number or isinstance(value, kind)
+
+
+def vectorized(function: Function, signature: Any = None, excluded: Any = None, **_: Any) -> Any:
+    return np.vectorize(function, otypes=[object], signature=signature, excluded=excluded)
+
+
+class _SingularError(np.linalg.LinAlgError, ZeroDivisionError):
+    """Either may be what a statement catches."""
 
 
 def _on_objects(function: Function, convert: Function = _objects) -> Function:
@@ -119,7 +169,8 @@ def _arange(*given: Any, dtype: Any = None) -> Any:
 
 
 def _linspace(start: Number, stop: Number, num: int = 50, endpoint: bool = True) -> Any:
-    return start + _arange(num) * _divide(stop - start, max(num - endpoint, 1))
+    step = _divide(_objects(stop) - _objects(start), max(num - endpoint, 1))
+    return _objects([_objects(start)[()] + k * step for k in range(num)])
 
 
 def _norm(x: Any, ord: Any = None, axis: int | None = None) -> Any:
@@ -131,9 +182,12 @@ def _norm(x: Any, ord: Any = None, axis: int | None = None) -> Any:
 
 
 def _solve(A: Any, B: Any) -> Any:
-    if np.ndim(B) == 1:
+    if np.ndim(B) > 1:
+        return np.column_stack([_solve(A, column) for column in _objects(B).T])
+    try:
         return arrays.solve_linear(A, _objects(B))
-    return np.column_stack([arrays.solve_linear(A, column) for column in _objects(B).T])
+    except ZeroDivisionError as error:
+        raise _SingularError(error) from None
 
 
 def _assume(condition: Any) -> bool:
@@ -191,10 +245,20 @@ EXACT_VERSIONS: dict[Any, Function] = {
     np.std: lambda *given, **options: functions.sqrt(_dividing(np.var)(*given, **options)),
     **{f: _creating(f, 1) for f in _named(np, "array asarray zeros ones empty identity")},
     **{f: _creating(f, 1) for f in _named(np, "zeros_like ones_like")},
+    np.vander: lambda x, N=None, increasing=False: np.vander(_objects(x), N, increasing),
     **{f: _creating(f, 2) for f in _named(np, "full full_like")},
     **{f: _creating(f, 3) for f in _named(np, "eye tri")},
     np.fromiter: lambda values, dtype, count=-1: as_kind(np.fromiter(values, object, count), dtype),
-    np.vectorize: lambda function, **_: np.vectorize(function, otypes=[object]),
+    np.vectorize: vectorized,
+    **{
+        f: _selecting(f) for f in _named(np, "all any argmax argmin argsort max min amax amin sort")
+    },
+    **{f: _selecting(f) for f in _named(np, "count_nonzero flatnonzero nonzero array_equal")},
+    isinstance: _is_instance,
+    np.isscalar: lambda value: isinstance(value, Elementary) or np.isscalar(value),
+    math.isclose: _is_close,
+    np.isclose: _are_close,
+    np.allclose: lambda *given, **options: np.all(_are_close(*given, **options)),
     **{
         f: lambda a, at, *more, f=f, **options: f(_objects(a), index(at), *more, **options)
         for f in _named(np, "take delete insert repeat")
@@ -212,6 +276,11 @@ EXACT_VERSIONS: dict[Any, Function] = {
     **dict.fromkeys((hypothesis.note, hypothesis.event, hypothesis.target), lambda *_, **__: None),
 }
 
+EXACT_VERSIONS |= {
+    f: _keeping_masks(f, EXACT_VERSIONS[f])
+    for f in _named(np, "outer kron diff maximum minimum zeros_like ones_like")
+}
+
 # These need no other version: they only move values about, or use their operators.
 EXACT_AS_THEY_ARE = {
     *_named(builtins, "abs all any bool dict divmod enumerate filter frozenset int iter len list"),
@@ -221,10 +290,9 @@ EXACT_AS_THEY_ARE = {
     *_named(itertools, "accumulate chain combinations combinations_with_replacement count cycle"),
     *_named(itertools, "islice pairwise permutations product repeat starmap zip_longest"),
     *(zip, functools.partial, functools.reduce, collections.defaultdict, collections.deque),
-    *_named(np, "all any append argmax argmin argsort array_equal block column_stack concatenate"),
-    *_named(np, "copy count_nonzero diag diagonal fill_diagonal flatnonzero flip frompyfunc ix_"),
-    *_named(np, "max min amax amin ndim nonzero ravel reshape roll shape size sort stack tile"),
-    *_named(np, "transpose tril triu tril_indices triu_indices hstack vstack where"),
+    *_named(np, "append block column_stack concatenate copy diag diagonal fill_diagonal flip ix_"),
+    *_named(np, "frompyfunc ndim ravel reshape roll shape size stack tile hstack vstack where"),
+    *_named(np, "transpose tril triu tril_indices triu_indices logical_and logical_or logical_not"),
 }
 
 ARRAY_ATTRIBUTES = {

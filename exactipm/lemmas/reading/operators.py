@@ -14,9 +14,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactipm.lemmas.numbers.exact import Real, exact, exact_power, guarded
-from exactipm.lemmas.numbers.inexact import Inexact, refuse_inexact
+from exactipm.lemmas.numbers.inexact import Inexact, InexactError, refuse_inexact
 from exactipm.lemmas.numbers.stand_ins import Elementary, StandIn
-from exactipm.lemmas.reading.runs import not_understood
+from exactipm.lemmas.reading.runs import handling, not_understood
 from exactipm.rationals import parse
 
 _SHORT_CONSTANT = 5  # characters; none so short is rounded to a float that is as short
@@ -41,6 +41,11 @@ def rational(value: Any) -> Any:
 _each_rational = np.frompyfunc(rational, 1, 1)
 
 
+def is_mask(value: Any) -> bool:
+    is_array = type(value) is np.ndarray and value.size > 0
+    return is_array and all(type(entry) in (bool, np.bool_) for entry in value.flat)
+
+
 def _operand(value: Any) -> Any:
     """Of an operation on arrays. NumPy would add truth values as `or`."""
     if type(value) is not np.ndarray:
@@ -58,6 +63,11 @@ def _approximately(value: Any) -> Any:
 
 def _arithmetic(operate: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def exactly(a: Any, b: Any) -> Any:
+        if is_mask(a) and is_mask(b):
+            if operate in (operator.mul, operator.imul):
+                return operate(a, b)
+            if operate in (operator.add, operator.iadd):
+                raise InexactError("+ on two masks is unclear: write |, or count with astype(int)")
         if type(a) is np.ndarray or type(b) is np.ndarray:
             return operate(_operand(a), _operand(b))
         if not (is_inexact(a) or is_inexact(b)):
@@ -139,7 +149,11 @@ def typed_constant(value: Any, text: str, width: int | None) -> Any:
     """The exact value of a constant that Python made floats of, from its text. Without that, a
     short literal is its decimal. Any other float stays one."""
     with suppress(SyntaxError, ValueError, TypeError, ArithmeticError, LookupError):
-        tree = ast.parse(text := f"({text})", mode="eval")
+        text = text if text.startswith("def ") else f"({text})"
+        node: Any = ast.parse(text).body[0]
+        if isinstance(node := getattr(node, "value", node), ast.FunctionDef | ast.Lambda):
+            node = ast.Tuple(node.args.defaults, ast.Load())  # which have their function's place
+        tree = ast.fix_missing_locations(ast.Expression(node))
         result = _typed(tree.body, text)
         # What `_typed` has accepted is arithmetic on literals, and so is safe to evaluate.
         if type(value)(eval(compile(tree, "", "eval"))) == value:
@@ -170,7 +184,7 @@ def compared(value: Any) -> Any:
 
 def inverted(value: Any) -> Any:
     """Python's ~True is -2."""
-    return not value if type(value) is bool else ~value
+    return not value if type(value) is bool else ~(value.astype(bool) if is_mask(value) else value)
 
 
 def index(value: Any) -> Any:
@@ -178,9 +192,9 @@ def index(value: Any) -> Any:
     if type(value) is tuple:
         return tuple(map(index, value))
     if type(value) is np.ndarray and value.dtype == object:
-        kinds = set(map(type, value.flat))
-        return value.astype(np.intp if kinds <= {int} else bool if kinds == {bool} else object)
+        are_whole = all(type(entry) is int for entry in value.flat)
+        return value.astype(bool if is_mask(value) else np.intp if are_whole else object)
     return value
 
 
-HOOKS = OPERATORS.get, index, compared, inverted, not_understood
+HOOKS = OPERATORS.get, index, compared, inverted, not_understood, handling

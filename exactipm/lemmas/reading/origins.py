@@ -3,15 +3,17 @@ integers. Where the lines that made it can be repeated, it is computed again, ex
 
 from collections.abc import Callable
 from numbers import Number, Rational
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactipm.lemmas.numbers.inexact import InexactError
+from exactipm.lemmas.reading.foreign import is_users
 from exactipm.lemmas.reading.sources import makers, shipped
 
 _MOST_KEPT = 4096
+_LARGEST_TRUSTED = 2**40
 
 
 class Origin(NamedTuple):
@@ -34,7 +36,7 @@ def retyped(
     run_exactly: Callable[[FunctionType], Any],
 ) -> Any:
     """The value as it was typed, or else as it is. `run_exactly` fails on lines with effects."""
-    key = code.co_filename, 0 if scope == "global" else code.co_firstlineno, scope, name
+    key = code.co_filename, code.co_firstlineno * (scope in ("free", "default")), scope, name
     if key not in found or (found[key][0] is not value and code.co_filename not in shipped):
         if len(found) > _MOST_KEPT:
             found.clear()
@@ -52,6 +54,12 @@ def retyped(
     return readings[0] if readings and differs(Origin(value, readings[0])) else value
 
 
+def may_have_overflowed(value: Any) -> bool:
+    """Machine integers that wrapped around are nearly always huge, and data seldom is."""
+    is_machine = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iu"
+    return is_machine and bool(np.any(np.abs(value.astype(float)) > _LARGEST_TRUSTED))
+
+
 def differs(origin: Origin) -> bool:
     return not _is_exact_already(*origin)
 
@@ -61,7 +69,10 @@ def _parts(value: Any) -> list[Any] | None:
         return [value.shape, *value.ravel().tolist()]
     if isinstance(value, dict):
         return [*value, *value.values()]
-    return list(value) if isinstance(value, list | tuple) else None
+    if isinstance(value, list | tuple):
+        return list(value)
+    is_record = isinstance(value, SimpleNamespace) or is_users(type(value))
+    return _parts(vars(value)) if is_record and hasattr(value, "__dict__") else None
 
 
 def _same(a: Any, b: Any, exactly: bool = False) -> bool:
@@ -75,6 +86,8 @@ def _same(a: Any, b: Any, exactly: bool = False) -> bool:
 
 def _is_exact_already(value: Any, reading: Any) -> bool:
     """Then it stays the object that it is, for a list may be there to collect things."""
+    if may_have_overflowed(value):
+        return False
     if (parts := _parts(value)) is None:
         is_rational = isinstance(value, Rational) and isinstance(reading, Rational)
         return bool(value == reading) if is_rational else not isinstance(value, Number)

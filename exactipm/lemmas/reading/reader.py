@@ -14,7 +14,8 @@ from contextlib import suppress
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from inspect import getattr_static
 from io import IOBase
 from numbers import Number
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
@@ -30,7 +31,7 @@ from exactipm.lemmas.numbers.inexact import Inexact, InexactError
 from exactipm.lemmas.numbers.stand_ins import StandIn, StandInClaim
 from exactipm.lemmas.reading import library, operators
 from exactipm.lemmas.reading.foreign import CACHE, VERSIONS, Replaced, foreign, is_users, original
-from exactipm.lemmas.reading.origins import retyped
+from exactipm.lemmas.reading.origins import may_have_overflowed, retyped
 from exactipm.lemmas.reading.rewriting import Hooks, is_rewritten, rewritten
 from exactipm.lemmas.reading.runs import Unreadable, contents, current, not_understood, reading
 from exactipm.lemmas.reading.sources import segment
@@ -38,10 +39,13 @@ from exactipm.lemmas.reading.sources import segment
 _PLAIN = {int, bool, mpq, mpz, Fraction, Ratio, Real, Inexact, Claim}
 _PLAIN |= {str, type(None), type(...), range, slice}
 _CONTAINERS = (list, tuple, dict, set, frozenset, deque, defaultdict)
+_DATA = (Number, np.ndarray, *_CONTAINERS)
 _INERT = (Number, np.ndarray, np.generic, ModuleType, Enum, SearchStrategy)
 _CONSTANTS = {
     id(vars(m)[k]): x for k, x in library.CONSTANTS.items() for m in (math, np) if k in vars(m)
 }
+_NO_CODE = compile("", "", "exec")
+_PYTHONS_OWN = ("builtins", "functools", "collections", "_collections")
 _NUMBER_ATTRIBUTES = ("numerator", "denominator", "truth", "sqrt", "log", "exp", "tan", "conjugate")
 
 
@@ -90,7 +94,7 @@ def _captured(
         typed = value
         if name in library.CONSTANTS and type(value) is float and value == getattr(math, name):
             typed = library.CONSTANTS[name]
-        elif isinstance(value, (Number, np.ndarray, *_CONTAINERS)):
+        elif isinstance(value, _DATA) or _is_record(type(value)):
             typed = retyped(code, name, scope, value, names or sys._getframe(2).f_globals, _made)
         read[key] = value, _outside(typed, name)
     return read[key][1]
@@ -111,6 +115,10 @@ def _outside(value: Any, name: str = "") -> Any:
         return guarded(value)
     if id(value) in run.read:
         return run.read[id(value)][1]
+    if may_have_overflowed(value):
+        raise InexactError(f"{name} may have overflowed as it was made: make it of Python's ints")
+    if isinstance(value, np.ndarray) and kind is not np.ndarray:
+        raise InexactError(f"{name} is a {kind.__name__}, which is not read: make it a plain array")
     if isinstance(value, Iterator) and not isinstance(value, IOBase):
         try:
             result = map(_outside, copy.deepcopy(value))
@@ -122,7 +130,7 @@ def _outside(value: Any, name: str = "") -> Any:
     elif kind in _CONTAINERS:
         result = _container(value, partial(_outside, name=name), run.strict)
         run.copies += [(result, contents(result))] * run.strict
-    elif kind is SimpleNamespace or _class(kind) is not kind:
+    elif _is_record(kind):
         result = _instance(value)
     else:
         if not (callable(value) or isinstance(value, _INERT)):
@@ -173,16 +181,18 @@ def _callable(value: Any) -> Any:
     match value:
         case FunctionType() if is_rewritten(value.__code__) or _makes_a_strategy(value):
             return value
+        case FunctionType() | MethodType() if hasattr(value, "original"):
+            return value
         case FunctionType() if is_users(value):
             return _function(value)
-        case MethodType(__func__=FunctionType() as function) if is_users(function):
+        case MethodType(__func__=function) if is_users(function):
             return MethodType(_admitted(function), value.__self__)
         case partial():
             return partial(
                 _admitted(value.func), *_admitted(value.args), **_admitted(value.keywords)
             )
         case np.vectorize():
-            return np.vectorize(_admitted(value.pyfunc), otypes=[object])
+            return library.vectorized(_admitted(value.pyfunc), value.signature, value.excluded)
         case CACHE() if is_users(value):
             return _admitted(value.__wrapped__) if current().strict else _caching(value)
         case type() if issubclass(value, BaseException | Enum) or hasattr(
@@ -204,7 +214,11 @@ def _caching(cached: Any) -> Any:
 
 
 def _read_when_called(function: Any) -> Any:
-    return function and (lambda *given, **options: exactly(function)(*given, **options))
+    def call(*given: Any, **options: Any) -> Any:
+        return exactly(function)(*given, **options)
+
+    vars(call).update(original=function)
+    return function and call
 
 
 @lru_cache(maxsize=4096)
@@ -221,16 +235,20 @@ def _function(function: FunctionType) -> Any:
     vars(twin).update(vars(function), original=function)
     read[id(function)] = function, twin
     for name, cell, own in zip(code.co_freevars, function.__closure__ or (), closure):
-        with suppress(ValueError):  # it has no value yet
-            value = own.cell_contents = cell.cell_contents
-            if name != "__class__":
-                own.cell_contents = _captured(code, name, value, "free", names)
+        if cell != CellType():  # it may have no value yet
+            value = cell.cell_contents
+            is_class = name == "__class__"
+            own.cell_contents = value if is_class else _captured(code, name, value, "free", names)
     default = partial(_captured, code, scope="default", names=names)
     values, keywords = function.__defaults__ or (), function.__kwdefaults__ or {}
     parameters = code.co_varnames[code.co_argcount - len(values) : code.co_argcount]
     twin.__defaults__ = tuple(map(default, parameters, values))
     twin.__kwdefaults__ = {name: default(name, value) for name, value in keywords.items()}
     return twin
+
+
+def _is_record(kind: type) -> bool:
+    return kind is SimpleNamespace or (kind is not Replaced and hasattr(_class(kind), "original"))
 
 
 def _class(kind: Any) -> Any:
@@ -242,13 +260,20 @@ def _class(kind: Any) -> Any:
 @lru_cache(maxsize=256)
 def _twin(kind: Any) -> Any:
     members = {"__slots__": (), "original": kind, "__module__": kind.__module__}
-    for base in filter(is_users, kind.__mro__[::-1]):
-        for name, member in vars(base).items():
-            if isinstance(member, FunctionType) and base.__name__ in member.__code__.co_qualname:
-                members[name] = _read_when_called(member)
-            elif isinstance(member, property):
-                members[name] = property(_read_when_called(member.fget), member.fset)
+    for name in {name for base in filter(is_users, kind.__mro__) for name in vars(base)}:
+        match getattr_static(kind, name):
+            case FunctionType() as method if is_users(method) and not _is_generated(method):
+                members[name] = _read_when_called(method)
+            case property(fget=get, fset=put):
+                members[name] = property(_read_when_called(get), _read_when_called(put))
+            case cached_property(func=get):
+                members[name] = cached_property(_read_when_called(get))
     return type(kind)(kind.__name__, (kind,), members)
+
+
+def _is_generated(method: FunctionType) -> bool:
+    """As by `dataclass`."""
+    return "__create_fn__" in method.__code__.co_qualname
 
 
 def _instance(value: Any) -> Any:
@@ -269,6 +294,19 @@ def _attribute(owner: Any, name: str) -> Any:
     if kind is np.ndarray and name in library.ARRAY_METHODS:
         return Replaced(None, partial(library.ARRAY_METHODS[name], owner))
     value = getattr(original(owner) if kind is Replaced else owner, name)
+    if isinstance(owner, ModuleType) and is_users(owner):
+        home = _NO_CODE.replace(co_filename=getattr(owner, "__file__", None) or "")
+        return _captured(home, name, value, "global", vars(owner))
+    if hasattr(holder := owner if isinstance(owner, type) else kind, "original"):
+        for base in holder.__mro__ if isinstance(value, _DATA) else ():
+            if vars(base).get(name) is value:
+                caller = sys._getframe(2)
+                return _captured(
+                    caller.f_code, name, value, f"class {base.__name__}", caller.f_globals
+                )
+        member = type(getattr_static(holder, name, None))
+        if hasattr(member, "__get__") and member.__module__ not in _PYTHONS_OWN:
+            not_understood(f"the descriptor {name}")
     if isinstance(owner, ModuleType | type):
         return _outside(value, name) if is_users(owner) else _admitted(value)
     is_number = kind in _PLAIN or isinstance(owner, StandIn | StandInClaim)

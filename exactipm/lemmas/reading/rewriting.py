@@ -22,7 +22,7 @@ _UNDERSTOOD = re.compile(
     r"|RAISE_VARARGS|RERAISE|IMPORT_(NAME|FROM)"
 )
 _CONSTRUCTS = {"PUSH_EXC_INFO": "try or with", "STORE_GLOBAL": "a global variable that it changes"}
-_BRINGS_A_VALUE = re.compile(r"CALL(_KW|_FUNCTION_EX)?|FOR_ITER|IMPORT_FROM|LOAD_NAME")
+_BRINGS_A_VALUE = re.compile(r"CALL(_KW|_FUNCTION_EX)?|FOR_ITER|LOAD_NAME")
 _NULL_COMES_FIRST = sys.version_info < (3, 13)  # on the stack, before a function to be called
 
 
@@ -36,6 +36,7 @@ class Hooks(NamedTuple):
     compared: Callable[[Any], Any]
     inverted: Callable[[Any], Any]
     not_understood: Callable[[str], None]
+    handling: Callable[[], None]  # of an exception
 
 
 class _Hook:
@@ -101,6 +102,10 @@ def _replacement(instruction: Any, code: CodeType, hooks: Hooks) -> list[Any]:
             return null + steps if _NULL_COMES_FIRST else steps + null
         case "LOAD_ATTR" | "LOAD_METHOD":
             return [*_call(partial(_View, hooks.attribute)), instruction]
+        case "IMPORT_FROM":
+            return [("COPY", 1), *_call(lambda module: hooks.attribute(module, argument))]
+        case "PUSH_EXC_INFO":
+            return [instruction, *_call(hooks.handling, 0), ("POP_TOP",)]
         case "BINARY_OP" if operate := hooks.operator(argument.name):
             return _call(operate, 2)
         case "IS_OP":

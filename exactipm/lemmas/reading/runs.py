@@ -1,5 +1,6 @@
 """One run of a statement: whether it must be a formula, and what has been read so far."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,7 @@ class Run:
     strict: bool  # only what is understood is allowed
     package: str = ""  # the statement's own, which counts as the user's wherever it is installed
     read: dict[Any, tuple[Any, Any]] = field(default_factory=dict)  # each value, and its reading
+    refusal: InexactError | None = None  # that the statement caught
     copies: list[tuple[Any, list[Any]]] = field(default_factory=list)  # with their first contents
 
 
@@ -36,7 +38,11 @@ def reading(strict: bool = False) -> Iterator[None]:
     """What is inexact, or not understood, is reported with its line."""
     token = _run.set(run := Run(strict))
     try:
-        yield
+        try:
+            yield
+        finally:
+            if run.refusal:
+                raise run.refusal
     except (InexactError, Unreadable) as error:
         frames = [pair for pair in walk_tb(error.__traceback__) if is_rewritten(pair[0].f_code)]
         if frames and not str(error).startswith("line "):
@@ -51,6 +57,12 @@ def reading(strict: bool = False) -> Iterator[None]:
 def not_understood(construct: str) -> None:
     if current().strict:
         raise Unreadable(f"it uses {construct}, which is no part of a formula")
+
+
+def handling() -> None:
+    """What a statement does after it has caught a refusal counts for nothing."""
+    if isinstance(error := sys.exception(), InexactError):
+        current().refusal = error
 
 
 def contents(container: Any) -> list[Any]:

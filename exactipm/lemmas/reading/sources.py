@@ -55,10 +55,14 @@ def segment(file: str, place: Any) -> str:
 
 
 def makers(code: CodeType, name: str, scope: str) -> Iterator[CodeType]:
-    """Functions that repeat how a "global", "free" or "default" variable of this code may have got
-    its value. There is one for each statement that binds or changes it."""
+    """Functions that repeat how a variable of this code may have got its value, one for each
+    statement that binds or changes it. The scope is "global", "free", "default" or "class C"."""
     file = code.co_filename
-    file = _CELLS if scope == "global" and file in _cells() and file != "<string>" else file
+    file = (
+        _CELLS
+        if scope not in ("free", "default") and file in _cells() and file != "<string>"
+        else file
+    )
     tree, line = _parsed(source_text(file)), code.co_firstlineno
     functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.Lambda)]
     if scope == "default":
@@ -75,13 +79,19 @@ def makers(code: CodeType, name: str, scope: str) -> Iterator[CodeType]:
     parameters = [getattr(node, "arg", "") for f in around for node in ast.walk(f.args)]
     if scope == "free" and name in parameters:
         return
-    bodies = [f.body for f in (around if scope == "free" else [tree]) if isinstance(f.body, list)]
+    classes = [c for c in ast.walk(tree) if type(c) is ast.ClassDef and scope == f"class {c.name}"]
+    owners: Any = {"free": around, "global": [tree]}.get(scope, classes)
+    bodies = [owner.body for owner in owners if isinstance(owner.body, list)]
     since: list[ast.stmt] = []
     for statement in (s for body in bodies for s in _statements(body) if _changes(s, name)):
         uses = [n for n in ast.walk(statement) if isinstance(n, ast.Name) and n.id == name]
         afresh = isinstance(statement, ast.Assign | ast.AnnAssign) and all(
             isinstance(n.ctx, ast.Store) for n in uses
         )
+        if isinstance(statement, ast.ImportFrom):
+            own = [alias for alias in statement.names if (alias.asname or alias.name) == name]
+            statement = ast.ImportFrom(statement.module, own or [ast.alias(name)], statement.level)
+            afresh = True
         since = [statement] if afresh else [*since, statement]
         yield _function(since, ast.Name(name, ast.Load()), file)
 
@@ -95,10 +105,19 @@ def _statements(body: Sequence[ast.stmt]) -> Iterator[ast.stmt]:
 
 
 def _changes(statement: ast.stmt, name: str) -> bool:
-    """Whether it stores into the name or a part of it, or is a call that gets it for no result."""
+    """Whether it imports the name, stores into it or a part of it, or calls one of its methods for
+    no result."""
+    if isinstance(statement, ast.ImportFrom):
+        names = {alias.asname or alias.name for alias in statement.names}
+        is_exported = hasattr(sys.modules.get(statement.module or ""), name)
+        return name in names or (is_exported and "*" in names)
     stores = (n for n in ast.walk(statement) if isinstance(getattr(n, "ctx", None), ast.Store))
     calls = (n.value for n in ast.walk(statement) if isinstance(n, ast.Expr))
-    methods = (call.func for call in calls if isinstance(call, ast.Call))
+    methods = (
+        call.args[0] if getattr(call.func, "attr", "") == "fill_diagonal" else call.func
+        for call in calls
+        if isinstance(call, ast.Call)
+    )
     for node in (*stores, *methods):
         while isinstance(node, ast.Subscript | ast.Attribute):
             node = node.value

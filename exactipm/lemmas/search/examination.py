@@ -19,10 +19,13 @@ from exactipm.lemmas.statement.counterexample import Counterexample, instance_wo
 from exactipm.lemmas.statement.definition import Definition
 from exactipm.lemmas.statement.evaluation import TIME_LIMIT, Evaluation
 from exactipm.lemmas.statement.instances import for_users, is_in_its_domain, to_json
+from exactipm.lemmas.statement.membership import lies_in_domain
 from exactipm.user_files import describe
 
 _MAX_SHRINKS = 600  # draws; a limit in seconds would make outcomes depend on the machine
 _MAX_TIMEOUTS = 3  # so that a statement that never ends costs this many time limits
+_BEYOND_ROUNDING = 1e-9  # a relative violation
+_MAX_DOUBTS = 3  # instances that are traced back through a strategy, which takes seconds
 _TIGHTEST_SHARE, _ODD_UNTIL, _UNIFORM_UNTIL = 0.05, 0.3, 0.6  # of the examples
 _SHORTENING_PART = 50  # one part in so many of the work goes into each of the tightest instances
 _ATTEMPTS, _SPARE_ATTEMPTS = 8, 100  # draws for each example, and for the smallest budgets
@@ -58,7 +61,7 @@ class _Examiner:
         self.lemma = lemma
         self.found = Findings()
         self._seen: dict[str, Evaluation] = {}
-        self._shrinks = self._timeouts = 0
+        self._shrinks = self._timeouts = self._doubts = 0
 
     def roll(self, dice: Dice) -> Evaluation:
         """Examine a random instance. One that fails is shrunk, and ends the search."""
@@ -109,9 +112,24 @@ class _Examiner:
             result = self.lemma.evaluate(**shown)
             if result.status == "violated" and not is_in_its_domain(instance):
                 result = Evaluation("unmet", "the domain")
+            elif result.status == "violated" and instance.rounded:
+                result = self._despite_rounding(result, shown)
             self._seen[key] = result
             self._record(result, shown)
         return self._seen[key]
+
+    def _despite_rounding(self, result: Evaluation, shown: dict[str, Any]) -> Evaluation:
+        """A strategy gave floats, and that alone may be why the statement fails."""
+        if result.slacks.get(result.part, 0) < -_BEYOND_ROUNDING:
+            return result
+        self._doubts += 1
+        if self._doubts <= _MAX_DOUBTS and lies_in_domain(self.lemma, shown):
+            return result
+        self.found.error = (
+            f"'{result.part}' fails at {instance_words(shown)}, perhaps only because a strategy "
+            "rounded that: have it give rationals, and state the rest with suppose"
+        )
+        return Evaluation("undecided", "the domain")
 
     def _record(self, result: Evaluation, instance: dict[str, Any]) -> None:
         found = self.found

@@ -123,7 +123,8 @@ def _decide(statement: Callable[[], Any], run: _Judge, time_limit: float | None)
         if ending.status != "unmet" or not run.concluded:
             return ending
     except UnsatisfiedAssumption:
-        return Evaluation("unmet", detail="hypothesis.assume")
+        if not run.concluded:
+            return Evaluation("unmet", detail="hypothesis.assume")
     except InstanceTimeout:
         return Evaluation("undecided", TIME_LIMIT, f"{time_limit:g} s for one instance")
     except NoVerdictError as error:

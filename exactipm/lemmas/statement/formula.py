@@ -7,13 +7,14 @@ from exactipm.errors import CertificateError, InputError
 from exactipm.lemmas.numbers.watch import InstanceTimeout
 from exactipm.lemmas.reading.runs import Unreadable
 from exactipm.lemmas.statement.definition import Definition
-from exactipm.lemmas.statement.tracing import traced
+from exactipm.lemmas.statement.tracing import Trace, traced
 from exactipm.logic.formulas import Case
 from exactipm.logic.notation import theorem_lines
 from exactipm.rich_display import RichDisplay
 
 SHOWN_SIZE = 3
 _SECONDS = 60
+_LARGEST_SIZE = 128  # that is tried, for a statement whose sizes reach no conclusion
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,14 +38,18 @@ def require_size(max_size: int | None) -> None:
         raise InputError(f"max_size must be a whole number from 1 up, not {max_size!r}")
 
 
-def formula_of(lemma: Definition, max_size: int) -> Formula:
-    require_size(max_size)
+def _traced(lemma: Definition, largest: int) -> Trace:
     try:
-        trace = traced(lemma, max_size, _SECONDS)
+        return traced(lemma, largest, _SECONDS)
     except Unreadable as reason:
         raise InputError(f"{lemma.id} is no formula: {reason}") from None
     except InstanceTimeout:
         raise InputError(f"{lemma.id} was not read as a formula within {_SECONDS} s") from None
+
+
+def formula_of(lemma: Definition, max_size: int) -> Formula:
+    require_size(max_size)
+    trace = _traced(lemma, max_size)
     if unknown := lemma.dropped - trace.hypotheses:
         raise InputError(f"no hypothesis named {min(unknown)!r} was reached, so none was dropped")
     if not trace.cases:
@@ -54,19 +59,17 @@ def formula_of(lemma: Definition, max_size: int) -> Formula:
 
 def require_same_theorem(lemma: Definition, proof: CheckedProof) -> None:
     """The theorem must be the formula, up to some size. The names of claims do not count."""
-    proved, own = proof._cases, None
-    shapes = (item.shape for case in proved for item in (*case.variables, *case.clauses))  # type: ignore[attr-defined]
-    for largest in range(max([1, *(side for shape in shapes for side in shape)]), 0, -1):
+    own: tuple[Case, ...] = ()
+    for largest in range(1, _LARGEST_SIZE):
         try:
-            cases = formula_of(lemma, largest)._cases
+            trace = _traced(lemma, largest)
         except InputError as error:
-            if own is None:
-                raise CertificateError("same statement", str(error)) from None
-            break
-        if cases == proved:
+            raise CertificateError("same statement", str(error)) from None
+        if (own := trace.cases) == proof._cases:
             return
-        own = own or cases
-    a, b = proof.lines(), list(theorem_lines(own or ()))
+        if not trace.cut_short or len(own) > len(proof._cases):
+            break
+    a, b = proof.lines(), list(theorem_lines(own))
     theirs, ours = (
         next((repr(line.strip()) for line in lines if line not in others), "less")
         for lines, others in ((a, set(b)), (b, set(a)))

@@ -14,8 +14,8 @@ from exactipm.formats.json_shapes import as_list, as_object, as_text, with_keys,
 from exactipm.formats.json_values import Values
 from exactipm.formats.number_table import Numbers
 from exactipm.lemmas.domains.base import Instance
+from exactipm.lemmas.domains.floats import as_typed
 from exactipm.lemmas.domains.programs import PlantedLP
-from exactipm.lemmas.domains.scalars import as_typed
 from exactipm.lemmas.numbers.arrays import dense, vector, zeros
 from exactipm.limits import DEFAULT_LIMITS
 from exactipm.problems import Matrix, Model

@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations
+from numbers import Number
 from typing import Any, NoReturn
 
 import numpy as np
@@ -87,7 +88,7 @@ def _raised(a: Term, exponent: Any) -> Term:
 
 def _arithmetic(operate: Callable[["Symbol", Term, Term], Term]) -> tuple[Any, Any]:
     def method(self: "Symbol", other: Any, swapped: bool = False) -> Any:
-        if isinstance(other, np.ndarray):
+        if not isinstance(other, Symbol | Real | Number):
             return NotImplemented
         check_time()
         return self._of(operate(self, *(self.term, self.lift(other))[:: -1 if swapped else 1]))
@@ -179,7 +180,7 @@ class Symbol(StandIn):
     __int__ = __index__ = __trunc__ = _refusing("makes an int of an input")
     __floor__ = __ceil__ = __round__ = _refusing("rounds an input")
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = _refusing("uses // or %")
-    __hash__ = _refusing("puts an input in a set, or among a dict's keys")
+    __hash__ = None  # type: ignore[assignment]  # equal symbols could not be found in a set
     __repr__ = __str__ = __format__ = _refusing("needs the digits of an input")
     numerator = denominator = property(_refusing("takes an input apart as a fraction"))
 

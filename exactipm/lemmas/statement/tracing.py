@@ -162,7 +162,7 @@ def _named(events: Events, taken: Mapping[str, Any]) -> Way:
         return name
 
     for name, shape, terms, _ in (x for x in inputs if x.terms):
-        parts = {loose.get((term,)) for term in terms}  # as of a list, whose entries come apart
+        parts = {loose.get((t,)) for t in terms if not t.is_number}  # a list's entries come apart
         kinds = {replace(part, name="") for part in parts if part}
         if terms in loose and loose[terms].shape == shape:
             old = loose.pop(terms)
@@ -184,11 +184,12 @@ def _named(events: Events, taken: Mapping[str, Any]) -> Way:
 
     place = next((k for k, e in enumerate(events) if type(e) is _Drawn), len(events))
     domain, body = (
-        list(_needed([e for e in part if type(e) is Clause]))
-        for part in (events[:place], [*lets, *events[place:]])
+        [e for e in part if type(e) is Clause] for part in (events[:place], events[place:])
     )
+    body = lets + body
     while body and not _claims(body[-1]):
         body.pop()
+    domain, body = list(_needed(domain)), list(_needed(body))
     case = Case(tuple(x for _, x, _ in renamed), tuple(map(image, domain + body)))
     return Way(case, tuple(image(x) for x in inputs if x.name in taken), len(domain))
 

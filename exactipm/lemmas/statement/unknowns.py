@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from exactipm.lemmas.domains.base import Address, Size, Source, Usual, domain_of, size_range
+from exactipm.lemmas.domains.floats import without_floats
 from exactipm.lemmas.domains.parameters import Interval
 from exactipm.lemmas.numbers.claims import le, lt
 from exactipm.lemmas.numbers.exact import guarded
 from exactipm.lemmas.reading.reader import exactly
+from exactipm.lemmas.reading.runs import Unreadable
 from exactipm.lemmas.statement.paths import Path
 from exactipm.lemmas.statement.symbols import Symbol, as_proposition
 from exactipm.logic.formulas import Variable
@@ -41,7 +43,10 @@ class Unknowns(Source):
         return self.choice(at, low, high)
 
     def call(self, function: Callable[..., Any], *given: Any, **options: Any) -> Any:
-        return exactly(function)(*map(guarded, given), **options)
+        return exactly(function)(*map(guarded, without_floats(given)), **without_floats(options))
+
+    def rounds(self) -> None:
+        raise Unreadable("one of its strategies has a float that was rounded: write a Fraction")
 
     def keep(self, test: Callable[[Any], Any], value: Any) -> None:
         self.require("the filter", bool(self.call(test, value)))

@@ -29,6 +29,7 @@ from exactipm.logic.terms import Term, subterms
 from exactipm.logic.work import charge
 
 _SMOOTH_BITS = 16  # larger prime factors of a number stay together
+_LONGEST_FACTORED = 1024  # bits
 _ROOT_3 = product([(atom("number", 3), mpq(1, 2))])
 _TANGENTS = {mpq(0): Form(), mpq(1, 6): _ROOT_3.scaled(mpq(1, 3)), mpq(1, 4): ONE}
 _TANGENTS |= {mpq(1, 3): _ROOT_3, mpq(1, 8): product([(atom("number", 2), mpq(1, 2))]) - ONE}
@@ -72,8 +73,11 @@ class Builder:
             sign *= side**multiplicity
             powers.append((as_atom(factor.scaled(side)), multiplicity))
         for whole, direction in ((abs(content.numerator), 1), (content.denominator, -1)):
-            charge(int(whole).bit_length() * 4)
-            for prime, k in fmpz(int(whole)).factor_smooth(_SMOOTH_BITS):
+            charge(4 * (length := int(whole).bit_length()))
+            is_long = length > _LONGEST_FACTORED
+            for prime, k in (
+                [(whole, 1)] if is_long else fmpz(int(whole)).factor_smooth(_SMOOTH_BITS)
+            ):
                 powers.append((atom("number", int(prime)), int(k) * direction))
         return sign, powers
 

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from exactipm.logic.calculus.forms import Form, as_term, essence
 from exactipm.logic.steps import require
 from exactipm.logic.terms import NOUGHT, Term, number, variable
+from exactipm.logic.work import charge
 from exactipm.rationals import Rational
 
 Range: TypeAlias = tuple[Rational, Rational | None]  # None is infinity
@@ -19,6 +20,7 @@ class Cell:
     ranges: tuple[tuple[str, Range], ...] = ()
 
     def __getitem__(self, name: str) -> Range:
+        charge(len(self.ranges) // 8)
         require(name in self, "a variable has no range")
         return dict(self.ranges)[name]
 
@@ -27,6 +29,7 @@ class Cell:
 
     def where(self, name: str, low: Any, high: Any) -> "Cell":
         require(low >= 0 and (high is None or low < high), "a range is empty or not positive")
+        charge(len(self.ranges))
         ends = (mpq(low), None if high is None else mpq(high))
         return Cell(tuple(sorted({**dict(self.ranges), name: ends}.items())))
 

@@ -1,6 +1,6 @@
 """Factors and quotients of forms, by FLINT, with a root of each atom as an indeterminate."""
 
-from math import lcm
+from math import comb, lcm
 from typing import Any
 
 from flint import fmpq_mpoly_ctx
@@ -11,6 +11,7 @@ from exactipm.logic.calculus.forms import Form, Monomial, cleared, product, reme
 from exactipm.logic.polynomials import charge_for_divisors
 from exactipm.rationals import Rational
 
+_MOST_TERMS = 10**6
 _HIGHEST_DEGREE = 120  # beyond this, factoring may take longer than the proof is worth
 
 
@@ -69,5 +70,9 @@ def proper(form: Form) -> Form:
     ring = _Ring(top, bottom)
     if not below or not ring.usable:
         return form
-    quotient, remainder = divmod(ring.polynomial(top), ring.polynomial(bottom))
+    p, q = ring.polynomial(top), ring.polynomial(bottom)
+    degree = int(p.total_degree() * q.total_degree())  # which the remainder may reach
+    if comb(len(ring.atoms) + max(degree, 0), len(ring.atoms)) > _MOST_TERMS:
+        return form
+    quotient, remainder = divmod(p, q)
     return ring.form(quotient) + ring.form(remainder).times(below)

@@ -71,7 +71,10 @@ class Form:
         for monomial, coefficient in parts:
             collected[monomial] = collected.get(monomial, 0) + coefficient
         self.terms = {monomial: c for monomial, c in collected.items() if c}
-        charge(sum(_TERM_WORK + len(m) + _length(c) // 256 for m, c in collected.items()))
+        lengths = list(map(bit_length, collected.values()))
+        charge(sum(_TERM_WORK + len(m) + length // 256 for m, length in zip(collected, lengths)))
+        if max(lengths, default=0) > 4 * _LONGEST_POWER:
+            raise SingularError("a coefficient is too long")
 
     @cached_property
     def atoms(self) -> list[Atom]:
@@ -157,7 +160,7 @@ class Form:
         return {monomial: Form(found) for monomial, found in groups.items()}
 
 
-def _length(value: Rational) -> int:
+def bit_length(value: Rational) -> int:
     return int(value.numerator.bit_length() + value.denominator.bit_length())
 
 

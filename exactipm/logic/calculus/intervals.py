@@ -14,6 +14,7 @@ from exactipm.logic.calculus.forms import (
     Exponent,
     Form,
     atom,
+    bit_length,
     derivative,
     remembered,
     total,
@@ -153,6 +154,7 @@ def _by_degree(form: Form, x: Atom) -> dict[int, Form]:
 @remembered
 def _weight(k: int, j: int, degree: int, low: Any, high: Any) -> Any:
     """Of z^j in x^k for x = low + z; or in x^k (1 + z)^degree for x = (low + high z)/(1 + z)."""
+    charge((1 + min(k, j)) * (1 + k * (bit_length(low) + bit_length(high or low)) // 256))
     if high is None:
         return comb(k, j) * low ** (k - j) if j <= k else mpq(0)
     return sum(
