@@ -23,6 +23,7 @@ from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 SOUND = Path(__file__).with_name("sound_mutants.txt")
+STORED = "logic/test_stored.py::test_a_stored_proof_opens_whole_and_holds"
 # The checkers, and the tests that must defend them, the likeliest first.
 SUITES = {
     "certificates/algebraic.py": "algebraic/test_checker.py",
@@ -33,8 +34,8 @@ SUITES = {
     "algebraic/roots.py": "algebraic/test_roots.py algebraic/test_checker.py",
     "algebraic/field.py": "algebraic/test_checker.py",
     "formats/proof_reader.py": "logic/test_reader.py",
-    "logic/calculus/*.py": "logic/test_calculus.py",
-    "logic/*.py": "logic/test_rules.py logic/test_calculus.py",
+    "logic/calculus/*.py": f"logic/test_calculus.py {STORED}",
+    "logic/*.py": f"logic/test_rules.py logic/test_calculus.py {STORED}",
 }
 NO_CHECKERS = ("notation.py", "work.py")  # they print and count
 ONLY = {"field.py": ("holds:", "denotes:")}  # the rest of the file is arithmetic

@@ -37,3 +37,9 @@ def test_a_factor_of_a_reducible_polynomial_is_zero_only_at_its_own_root():
     )
     assert [irrational.sign(factor) for factor in ([-2, 0, 1], [-1, 1])] == [0, 1]
     assert [one.sign(factor) for factor in ([-2, 0, 1], [-1, 1])] == [-1, 0]
+
+
+def test_a_value_far_smaller_than_its_coefficients_suggest_is_not_taken_for_zero():
+    a = 10**20  # x^20 = 2(ax - 1)^2 has a root within 1e-220 of 1/a
+    root = RealRoot([-2, 4 * a, -2 * a * a, *[0] * 17, 1], mpq(1, a), mpq(2, a))
+    assert root.sign([-1, a]) == 1

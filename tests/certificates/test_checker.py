@@ -335,3 +335,9 @@ def test_a_witness_against_sufficiency(rows, direction, side, condition):
 def test_an_unreduced_number_needs_a_positive_whole_denominator(top, bottom, condition):
     claim = Solved(LCP(M=matrix([[1]]), q=vector(-1)), (Unreduced(top, bottom, None),))
     assert failure(claim) == condition
+
+
+def test_a_direction_is_judged_by_the_form_that_the_problem_has():
+    assert failure(NotConvex(LCP(M=matrix([[-HAIR]]), q=vector(0)), vector(1))) is None
+    assert failure(NotConvex(linprog_problem([1]), vector(1))) == "negative curvature"
+    assert failure(Crossed(linprog_problem([1], bounds=(None, -1)), "x0")) == "crossed bounds"

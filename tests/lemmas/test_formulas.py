@@ -1,21 +1,24 @@
 """What a statement is read as, in text and LaTeX; and which instances lie in its domain."""
 
+import json
 import re
 import shutil
 import subprocess
 from dataclasses import replace
 from fractions import Fraction as F
+from pathlib import Path
 
 import pytest
 from hypothesis import strategies as st
 
-from exactipm import InputError, to_latex, verify
-from exactipm.lemmas import Counterexample, catalogue, le, lemma, log, norm, sqrt, suppose
+from exactipm import CertificateError, InputError, to_latex, verify
+from exactipm.lemmas import Counterexample, catalogue, exp, le, lemma, log, norm, sqrt, suppose
 from exactipm.lemmas import strategies as some
 from exactipm.logic.formulas import Case, Clause
 from exactipm.logic.notation import theorem_lines
 from tests.logic.writing import NOISE, term, terms, value
 
+STORED, HAIR = Path(__file__).parent.parent / "stored" / "v1", F(1, 10**40)
 T, ANY = some.positive_rationals(), some.rationals()
 
 
@@ -141,3 +144,33 @@ def test_a_function_that_cannot_be_undone_is_said_to_leave_a_doubt():
     found = false.check(examples=2).counterexample
     assert false.replay(found).in_domain is None
     assert "could not be traced" in replace(false, counterexample=found).check().reason
+
+
+def chord(t, slope=1):
+    return le(exp(t), 1 + slope * (exp(1) - 1) * t)
+
+
+def test_a_proof_is_of_one_statement():
+    statement, path = lemma({"t": some.rationals(0, 1)})(chord), STORED / "proof-hat.json"
+    assert statement.verify(path) == verify(path)
+    for other in (
+        statement.variant(slope=1 - HAIR),
+        statement.variant(slope=2),  # true, but not what was proved
+        statement.variant(inputs={"t": some.rationals(0, 1 + HAIR)}),
+        lemma({"t": some.rationals(0, 1)})(lambda t: t.numerator >= 0),
+        *catalogue("illes-6.8"),
+    ):
+        with pytest.raises(CertificateError, match="same statement"):
+            other.verify(path)
+    with pytest.raises(CertificateError, match="about a model"):
+        statement.verify(STORED / "certificate-convex.json")
+    with pytest.raises(InputError, match="about no model"):
+        verify(path, STORED / "model-lcp.json")
+
+
+def test_a_proof_that_leaves_out_a_size_is_not_the_statements(root):
+    document = json.loads((root / "proofs" / "stored" / "illes-6.8.json").read_text("utf-8"))
+    (entry,), cases = catalogue("illes-6.8"), document["theorem"]
+    assert "length 3" not in str(entry.verify(document | {"theorem": cases[:2]}))
+    with pytest.raises(CertificateError, match="same statement"):
+        entry.verify(document | {"theorem": cases[1:]})

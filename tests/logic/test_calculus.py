@@ -3,6 +3,7 @@
 import itertools
 
 import pytest
+from flint import arb
 
 from exactipm.errors import CertificateError
 from exactipm.logic.balls import BITS, precision
@@ -10,7 +11,12 @@ from exactipm.logic.calculus.cells import Goal
 from exactipm.logic.calculus.checker import check_calculus, established_by, orthants
 from exactipm.logic.calculus.cuts import Cut, pieces
 from exactipm.logic.calculus.forms import SingularError, as_term, atom, derivative, essence, product
-from exactipm.logic.calculus.intervals import bernstein_coefficients, enclosure, is_positive_on
+from exactipm.logic.calculus.intervals import (
+    Interval,
+    bernstein_coefficients,
+    enclosure,
+    is_positive_on,
+)
 from exactipm.logic.calculus.limits import limit
 from exactipm.logic.checker import check_step
 from exactipm.logic.steps import Step
@@ -41,7 +47,7 @@ FUNCTIONS = """
     tan(pi*x/2); tan(x + 2); tan(-x - 2); tan(pi/2); tan(pi/8) + tan(-pi/6) + tan(pi/3) + tan(pi/4);
     tan(x/(x + 1))**2; sqrt(8*x)**3; sqrt(x + 1)**3; sqrt(x + 1/2)**-3; x*x - 3*x + 2; 3/2 - x;
     (x**200 + 2)**-1; 1/(sqrt(x) + x); sqrt(2)*sqrt(3) - pi; 1/(1 - sqrt(x + 1)**2 + x);
-    1/(pi - 4); exp(-1/x); log(1/2); (x - 1)**2; x**-2 - 4"""
+    1/(pi - 4); exp(-1/x); log(1/2); (x - 1)**2; x**-2 - 4; (1 - x)**-2; sqrt(1/2)"""
 
 
 @pytest.fixture(autouse=True)
@@ -91,11 +97,27 @@ def test_a_form_is_its_function_and_exists_only_where_that_is_defined(text):
             assert all(at(product([(a, 1)]), **point) > 0 for a in form.atoms if a.positive)
 
 
-@pytest.mark.parametrize("where", ["x > 0; x < 3", "x > 1; x < 4", "x > 1/2; x < 1"])
-def test_the_range_of_x_cot_x(where):
-    form = product([(atom("xcot", built("x", cell(where))), 1)])
+@pytest.mark.parametrize(
+    ("angle", "where"),
+    [
+        ("x", "x > 0; x < 3"),
+        ("x", MIDDLE),
+        ("x*x - x + 1/2", BELOW_1),
+        ("4*x - 4*x*x + 2", BELOW_1),
+    ],
+)
+def test_the_range_of_x_cot_x(angle, where):
+    form = product([(atom("xcot", built(angle, cell(where))), 1)])
     low, high = map(mpf, enclosure(form, cell(where)))
-    assert all(low <= x * REALS.cot(x) <= high for p in points(cell(where)) if (x := p["x"]) < 3.14)
+    angles = (value(term(angle), **point) for point in points(cell(where)))
+    assert all(low <= x * REALS.cot(x) <= high for x in angles)
+
+
+def test_products_of_unbounded_intervals():
+    ends = [-arb.pos_inf(), arb(-2), arb(0), arb(3), arb.pos_inf()]
+    for a, b in itertools.product(itertools.combinations(ends, 2), repeat=2):
+        corners = [mpf(x) * mpf(y) if x != 0 and y != 0 else 0 for x in a for y in b]
+        assert list(map(mpf, Interval(*a).times(Interval(*b)))) == [min(corners), max(corners)]
 
 
 LIMITS = [
@@ -119,6 +141,9 @@ LIMITS = [
     ("exp(log(x)/x)**-1*x", ALL, False, None),
     ("exp(-y*log(x))", PLANE, False, None),
     ("exp((y - 1)/x)", PLANE, False, None),
+    ("exp(-1/(x + 1))/x", ALL, False, None),
+    ("exp(-log(1 + x)/x)", ALL, False, None),
+    ("(exp(x) - 1 - x - x**2/2 - x**3/6)/x**4", ALL, False, "1/24"),
     ("x", ALL, True, None),
     ("1/(1 - x)", BELOW_1, True, None),
     ("tan(pi*x/2)", BELOW_1, True, None),
@@ -243,6 +268,7 @@ def test_a_forged_step_is_rejected(name):
     [
         (step("x > 0; x + -1 <= 0", "coefficients", "x + 1"), "not about its function"),
         (step("", "coefficients", "1"), "no goal"),
+        (step("x > 0", "z3", "x"), "no such rule"),
         (step("x > 0", "coefficients"), "no goal"),
         (step("x > -1; 1 <= 0", "coefficients", "x"), "not positive"),
         (step("x > 1; x < 1; 1 <= 0", "coefficients", "x"), "empty"),

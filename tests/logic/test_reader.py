@@ -1,5 +1,7 @@
 """A proof that is malformed, or whose printed theorem could mislead, is refused with its place."""
 
+import json
+
 import pytest
 
 from exactipm import InputError, verify
@@ -95,3 +97,12 @@ def test_what_is_well_formed_is_read(document, first_lines):
 def test_what_is_not_is_refused(document, message):
     with pytest.raises(InputError, match=message):
         verify(document)
+
+
+@pytest.mark.parametrize("place", ["1.5", "-1", "1e0", "9" * 5000])
+def test_a_place_in_a_file_is_a_short_whole_number(place, tmp_path):
+    (path := tmp_path / "proof.json").write_text(text := json.dumps(SQUARE))
+    assert verify(path) == verify(SQUARE)
+    path.write_text(text.replace("[3]", f"[{place}]"))
+    with pytest.raises(InputError, match="whole number"):
+        verify(path)

@@ -132,6 +132,10 @@ FORGED = {
         step("(x+2)**-1 - 1 < 0; x + 1 > 0", "identity", "(x+2)**-1 - 1; x + 1"),
         "is false",
     ),
+    "a sum over one denominator": (
+        step("1/(x + 1) + -1/(x + 2) > 0", "identity", "1/(x + 1) + -1/(x + 2); 0"),
+        "is false",
+    ),
     "too few terms": (step("x == 0", "identity", "x"), "takes 2"),
     "no such rule": (step("x == 0", "z3"), "no such rule"),
     "a single root": (step("x*x <= 0", "roots"), "some number"),
@@ -182,7 +186,7 @@ NUMBERS = terms(
     x**(1/3); abs(x); max(x, y); min(x, y); exp(x); log(x); tan(x); x - 1; 1 - x; x - 2; pi - 4;
     log(x) - (x - 1); x*log(x) - (x - 1); exp(x) - (x + 1); sqrt(x)**2 - x; sqrt(2)**2 - 2; 0; y;
     tan(pi*x/2); tan(pi*x*3/2); tan(-pi*x*3/2); max(1, pi) - 2; min(1, pi) - 2; 2**-1 - 1;
-    abs(1 - pi)"""
+    abs(1 - pi); 1/0; log(-1); sqrt(-1); log(2)"""
 )
 STATED = [*(f"x {r} {k}" for r in ("<", "<=", "==", "!=", ">=", ">") for k in (-1, 0, 1))]
 STATED += [

@@ -14,8 +14,6 @@ import pytest
 
 from exactipm import CertificateError, InputError, Limits, verify
 from exactipm.formats.proof_writer import proof_to_json
-from exactipm.lemmas import catalogue, exp, le, lemma
-from exactipm.lemmas import strategies as some
 from tests.logic.test_reader import SQUARE, STEP
 from tests.logic.writing import real, step, value
 
@@ -87,36 +85,6 @@ def test_no_changed_constant_or_bound_gives_a_false_theorem(name):
         wider["theorem"][0]["variables"][0][key] = end
         outcomes.append(accepted(wider))
     assert False in outcomes
-
-
-def chord(t, slope=1):
-    return le(exp(t), 1 + slope * (exp(1) - 1) * t)
-
-
-def test_a_proof_is_of_one_statement():
-    statement, path = lemma({"t": some.rationals(0, 1)})(chord), FOLDER / "proof-hat.json"
-    assert statement.verify(path) == verify(path)
-    for other in (
-        statement.variant(slope=1 - HAIR),
-        statement.variant(slope=2),  # true, but not what was proved
-        statement.variant(inputs={"t": some.rationals(0, 1 + HAIR)}),
-        lemma({"t": some.rationals(0, 1)})(lambda t: t.numerator >= 0),
-        *catalogue("illes-6.8"),
-    ):
-        with pytest.raises(CertificateError, match="same statement"):
-            other.verify(path)
-    with pytest.raises(CertificateError, match="about a model"):
-        statement.verify(FOLDER / "certificate-convex.json")
-    with pytest.raises(InputError, match="about no model"):
-        verify(path, FOLDER / "model-lcp.json")
-
-
-def test_a_proof_that_leaves_out_a_size_is_not_the_statements(root):
-    document = json.loads((root / "proofs" / "stored" / "illes-6.8.json").read_text("utf-8"))
-    (entry,), cases = catalogue("illes-6.8"), document["theorem"]
-    assert "length 3" not in str(entry.verify(document | {"theorem": cases[:2]}))
-    with pytest.raises(CertificateError, match="same statement"):
-        entry.verify(document | {"theorem": cases[1:]})
 
 
 ODDITIES = [None, True, -1, 0, 1, 2, 7, 10**12, 0.5, "", "0", "-1", "1/2", "1e9999", "x", [], {}]

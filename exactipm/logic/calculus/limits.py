@@ -43,14 +43,14 @@ def _at_zero(form: Form, name: str, face: Builder) -> Form:
     except SingularError:  # poles may cancel over a common denominator
         common, rest = cleared(form)
     x = atom("variable", name)
-    order = -dict(common).get(x, 0)
-    if not (isinstance(order, int) and 0 < order <= _HIGHEST_POLE):
+    order = max(-dict(common).get(x, 0), 0)
+    if not order or not isinstance(order, int) or order > _HIGHEST_POLE:
         return _termwise(rest.times(common), name, face)
     for k in range(order, 0, -1):  # l'Hôpital's rule for rest/x^k
         if numerator(_termwise(rest, name, face)):
             raise SingularError
         rest = derivative(rest, name).scaled(mpq(1, k))
-    others = product(power for power in common if power[0] is not x)
+    others = product([*common, (x, order)])
     return _termwise(rest, name, face) * _termwise(others, name, face)
 
 
