@@ -99,5 +99,9 @@ def test_nothing_is_public_by_accident():
     assert sorted(set(surface()) - recorded()) == []
 
 
+def test_the_citation_names_this_version(root):
+    assert f"\nversion: {exactipm.__version__}\n" in (root / "CITATION.cff").read_text("utf-8")
+
+
 if __name__ == "__main__":
     RECORD.write_text("\n".join(sorted(recorded() | set(surface()))) + "\n", encoding="utf-8")

@@ -73,8 +73,8 @@ def _inputs(A: Array, x: Array, y: Array, ratios: Array, mu: Rational) -> Inputs
 class PrimalDualPoints(NearACentre):
     """`A` of full row rank, `b`, `c`, `mu`, and `x`, `y`, `s` with Ax = b, A'y + s = c, x, s > 0.
 
-    The square of δ = ‖1/u - u‖/2, u = √(xs/μ), is at or just below a value drawn from
-    `delta_squared` (by default from 0 to 1). With `balanced`, x's = nμ.
+    The square of δ = ‖1/u - u‖/2, u = √(xs/μ), is at most a value drawn from `delta_squared` (by
+    default from 0 to 1), and mostly near it. With `balanced`, x's = nμ.
     """
 
     _: KW_ONLY
@@ -124,9 +124,8 @@ class PrimalDualPoints(NearACentre):
             return parameters.leaf((*at, "A", key), mpq(value))
 
         parameters.charge(m * n // 2)
-        return _inputs(
-            np.hstack((eye(m), parameters.each(keys, entry).reshape(m, n - m))), x, y, ratios, mu
-        )
+        A = np.hstack((eye(m), parameters.each(keys, entry).reshape(m, n - m)))
+        return _inputs(A, x, y, ratios, mu)
 
     def _smooth_ratios(
         self, parameters: Parameters, at: Address, n: int, squared: Rational
@@ -134,9 +133,8 @@ class PrimalDualPoints(NearACentre):
         keys, heading = parameters.groups(n), heading_of(parameters, at, n, self.balanced)
         if self.balanced:
             last, ratios = np.array(keys) == keys[-1], _balanced_ratios(heading, squared)
-            ratios[~last] = parameters.shown(
-                at, np.array(keys)[~last].tolist(), ratios[~last], POSITIVE
-            )
+            others = np.array(keys)[~last].tolist()
+            ratios[~last] = parameters.shown(at, others, ratios[~last], POSITIVE)
             ratios[last] = (n - sum(ratios[~last], ZERO)) / int(last.sum())
             if ratios[-1] <= 0:
                 raise Rejected

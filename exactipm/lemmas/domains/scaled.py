@@ -79,15 +79,9 @@ class NearACentre(Domain):
 
     def _require_near(self, squared: Rational, entries: Array, term: Callable[[Any], Any]) -> None:
         """Rounded roots and pins have made the entries, so δ² is checked exactly."""
-        distances = self._distances
-        allowed = (
-            distances.interval
-            if isinstance(distances, Rationals)
-            else Interval(_JUST_BELOW * squared, squared)
-        )
-        if not allowed.has(
-            sum(count * term(entry) for entry, count in Counter(entries).items()) / 4
-        ):
+        allowed = Interval(_JUST_BELOW * squared, squared)
+        allowed = self._distances.interval if isinstance(self._distances, Rationals) else allowed
+        if not allowed.has(sum(k * term(entry) for entry, k in Counter(entries).items()) / 4):
             raise Rejected
 
 
@@ -107,8 +101,8 @@ class ScaledSteps(NearACentre):
     """`v` > 0, and orthogonal `dx` and `ds` whose sum is p: 1/v - v for the "classical" direction,
     2(e - v) for "sqrt", and 2(v - v²)/(2v - e) with v > e/2 for "t-sqrt".
 
-    The square of δ = ‖p‖/2 is at or just below a value drawn from `delta_squared` (by default from
-    0 to 1).
+    The square of δ = ‖p‖/2 is at most a value drawn from `delta_squared` (by default from 0 to 1),
+    and mostly near it.
     """
 
     _: KW_ONLY
@@ -145,9 +139,8 @@ class ScaledSteps(NearACentre):
         v = parameters.shown((*at, "v"), keys, far, self._roots)
         self._require_near(squared, v, lambda root: how.side(root) ** 2)
         parameters.charge(2 * n)
-        return self._inputs(
-            v, parameters.each(keys, lambda key: parameters.number((*at, "line", key), ANY))
-        )
+        line = parameters.each(keys, lambda key: parameters.number((*at, "line", key), ANY))
+        return self._inputs(v, line)
 
     def describe(self, unknowns: Any, at: Address) -> Inputs:
         v = unknowns.number((*at, "v"), self._roots, False, (unknowns.size(at, self.n),))
@@ -164,8 +157,5 @@ class ScaledSteps(NearACentre):
             return False
         side, steps = self._how.side(v), [value[name] for name in ("dx", "ds") if name in value]
         fit = all(has_shape(step, len(v)) and step @ (side - step) == 0 for step in steps)
-        return (
-            fit
-            and (len(steps) < 2 or not any(sum(steps) - side))
-            and self._distances.reaches(side @ side / 4)
-        )
+        fit = fit and (len(steps) < 2 or not any(sum(steps) - side))
+        return fit and self._distances.reaches(side @ side / 4)

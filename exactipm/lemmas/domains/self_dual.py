@@ -52,17 +52,12 @@ class SelfDualProblems(Domain):
 
     def sample(self, draw: Draw) -> Inputs:
         order = draw.size(self.n)
-        M, x = (
-            draw(SkewMatrices(order)),
-            draw(Vectors(order, sign="positive" if self.interior else "nonnegative")),
-        )
+        M = draw(SkewMatrices(order))
+        x = draw(Vectors(order, sign="positive" if self.interior else "nonnegative"))
         least = [-v // 1 + 1 if self.interior else -(v // 1) for v in M @ x]
         extra = draw.integers(order, -3, 3)
-        return {
-            "M": M,
-            "q": vector(max(ZERO, mpq(low)) + max(ZERO, more) for low, more in zip(least, extra)),
-            "x": x,
-        }
+        q = vector(max(ZERO, mpq(low)) + max(ZERO, more) for low, more in zip(least, extra))
+        return {"M": M, "q": q, "x": x}
 
     def contains(self, value: Any) -> bool | None:
         return _is_a_problem(value, self.n, self.interior, integer=True)
@@ -79,9 +74,7 @@ class FeasiblePoints(Domain):
         start = self.x * draw.pick(ONE, ZERO, mpq(1, 2))
         direction = draw(Vectors(len(start), integer=True, bound=3))
         slacks, rates = (*start, *(self.M @ start + self.q)), (*direction, *(self.M @ direction))
-        reach = min(
-            (-slack / rate for slack, rate in zip(slacks, rates) if rate < 0), default=mpq(5)
-        )
+        reach = min((-s / rate for s, rate in zip(slacks, rates) if rate < 0), default=mpq(5))
         return vector(start + direction * reach * draw(Rationals(0, 1)))
 
     def contains(self, value: Any) -> bool:
@@ -110,13 +103,9 @@ class SelfDualPoints(Domain):
     def parametrise(self, parameters: Parameters, at: Address) -> Inputs:
         keys = parameters.groups(order := parameters.size(at, self.n))
         tau = at_least(parameters.ingredient(self._ratios, (*at, "tau")), "tau", 1)
-        x, least = (
-            parameters.numbers((*at, "x"), keys, POSITIVE),
-            parameters.number((*at, "least"), POSITIVE),
-        )
-        shares = parameters.each(
-            keys, lambda key: parameters.number((*at, "share", key), Interval(ZERO, ONE))
-        )
+        x = parameters.numbers((*at, "x"), keys, POSITIVE)
+        least, unit = parameters.number((*at, "least"), POSITIVE), Interval(ZERO, ONE)
+        shares = parameters.each(keys, lambda key: parameters.number((*at, "share", key), unit))
         weights = parameters.draw(SimplexPoints(order), (*at, "q"))
         M = skew(order, parameters.group, lambda keys: parameters.numbers((*at, "M"), keys))
         return _fitted(M * least / np.outer(x, x), x, least, shares, weights, tau)
@@ -166,10 +155,8 @@ class PlantedSelfDualProblems(Domain):
         coupling[-1] += q_N - 1 - coupling.sum(axis=0)
         coupling[:, -1] += 1 - inner @ multipliers - coupling.sum(axis=1)
         M = np.block([[inner, coupling], [-coupling.T, draw(SkewMatrices(order - b, bound=2))]])
-        centre, inward = (
-            vector([*ones(b), *zeros(order - b)]),
-            vector([*multipliers, *ones(order - b)]),
-        )
+        centre = vector([*ones(b), *zeros(order - b)])
+        inward = vector([*multipliers, *ones(order - b)])
         x = centre + inward / (2 + max(abs(M @ inward)))
         scale, by = draw.integers(order, 1, 2), draw(Permutations(range(order)))
         return {
@@ -183,11 +170,8 @@ class PlantedSelfDualProblems(Domain):
         def is_centre(M: Array, q: Array, centre: Array) -> Any:
             """It is strictly complementary, and the gradient there is orthogonal to the face."""
             s = M @ centre + q
-            if not (
-                le(0, centre) & le(0, s) & eq(centre * s, 0) & lt(0, centre + s)
-                and any(centre)
-                and any(s)
-            ):
+            is_strict = le(0, centre) & le(0, s) & eq(centre * s, 0) & lt(0, centre + s)
+            if not (is_strict and any(centre) and any(s)):
                 return False
             B, gradient = centre > 0, (1 / (centre + s)) @ (eye(len(q)) + M)
             return rank(np.vstack((M[B][:, B], gradient[B]))) == rank(M[B][:, B])
