@@ -161,6 +161,9 @@ def main(wanted: list[str]) -> int:
             verdicts[verdict] += 1
             if verdict.isupper():
                 print(f"{verdict}  {mutant.name}", flush=True)
+    for name in sorted(sound - {mutant.name for mutant in mutants()}):
+        verdicts["LISTED BUT GONE"] += 1
+        print(f"LISTED BUT GONE  {name}")
     print(f"{len(chosen)} mutants: {', '.join(f'{n} {v}' for v, n in verdicts.items())}")
     return int(any(map(str.isupper, verdicts)))
 

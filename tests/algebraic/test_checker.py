@@ -82,6 +82,15 @@ def test_no_conjugate_passes_for_an_atom(atom, other_roots):
             ex.verify(with_field(document, interval=interval))
 
 
+@pytest.mark.parametrize("atom", [cos(pi / 7), CRootOf(x**3 - 3 * x + 1, 2)], ids=str)
+def test_nor_does_a_number_near_it(atom):
+    document = document_of(ex.maximize(x, [x <= atom]))
+    ((name, (constant, *others)),) = document["field"]["atoms"].items()
+    near = {name: [str(mpq(constant) + mpq(1, 10**60)), *others]}
+    with pytest.raises(ex.CertificateError, match="is not the number given for it"):
+        ex.verify(with_field(document, atoms=near))
+
+
 def test_another_generator_of_the_field_proves_the_same(vertex):
     assert ex.verify(
         with_field(vertex, interval=["-3", "-2"], atoms={"sqrt(5)": ["0", "-1"]}), icosahedron()

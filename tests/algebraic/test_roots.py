@@ -5,7 +5,7 @@ import itertools
 import pytest
 from gmpy2 import isqrt, mpq
 
-from exactipm.algebraic.roots import RealRoot, isolates, root_counter
+from exactipm.algebraic.roots import RealRoot, isolates, root_counter, value_at
 
 CUBIC = [0, -1, 0, 1]  # roots -1, 0 and 1
 ENDS = [mpq(k, 2) for k in range(-4, 5)]
@@ -43,3 +43,15 @@ def test_a_value_far_smaller_than_its_coefficients_suggest_is_not_taken_for_zero
     a = 10**20  # x^20 = 2(ax - 1)^2 has a root within 1e-220 of 1/a
     root = RealRoot([-2, 4 * a, -2 * a * a, *[0] * 17, 1], mpq(1, a), mpq(2, a))
     assert root.sign([-1, a]) == 1
+
+
+def test_newtons_step_does_not_stray_to_another_root():
+    halves, tried = [mpq(k, 4) for k in range(-12, 13, 2)], 0
+    for a, b in itertools.product(range(-5, 1), (-1, 1, 2)):
+        polynomial = [b, a, -3, 1, 1]
+        for low, high in itertools.combinations(halves, 2):
+            if isolates(polynomial, low, high):
+                near, tried = RealRoot(polynomial, low, high).below(30), tried + 1
+                assert low <= near < high
+                assert value_at(polynomial, near) * value_at(polynomial, near + mpq(1, 2**30)) <= 0
+    assert tried > 100

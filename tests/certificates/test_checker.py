@@ -212,6 +212,16 @@ def test_column_rank_agrees_with_sympy_also_where_the_prime_divides_a_minor():
     assert seen == {True, False}
 
 
+def test_a_dependent_column_is_found_after_pivots_that_are_no_units():
+    rng = random.Random(0)
+    for _ in range(40):
+        rows = [[rng.randint(-9, 9) for _ in range(3)] for _ in range(5)]
+        with pytest.raises(CertificateError, match="vertex"):
+            check_full_column_rank(
+                matrix([[*row, 2 * row[0] - sum(row)] for row in rows]), "vertex"
+            )
+
+
 @pytest.mark.parametrize(("gap", "condition"), [(HAIR, None), (0, "Farkas inequality")])
 def test_infeasible_by_a_hair(gap, condition):
     p = linprog_problem([0], A_ub=[[1]], b_ub=[1], bounds=(1 + gap, None))

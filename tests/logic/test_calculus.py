@@ -94,6 +94,7 @@ def test_a_form_is_its_function_and_exists_only_where_that_is_defined(text):
             if sign(y):
                 assert sign(at(essence(form), **point) / y) >= 0
                 assert any(at(c, **point) * y > 0 for c in coefficients)
+            assert form.variables <= {"x"}
             assert all(at(product([(a, 1)]), **point) > 0 for a in form.atoms if a.positive)
 
 

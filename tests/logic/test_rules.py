@@ -167,7 +167,7 @@ def test_a_forged_step_is_rejected(name):
 
 
 @pytest.mark.parametrize(
-    "conditions", ["x*x == 2", "x > 7; x*x > 0", "x < -7", "(x*x - 2)**2 <= 0"]
+    "conditions", ["x*x == 2", "x*x - x < 0", "x > 7; x*x > 0", "x < -7", "(x*x - 2)**2 <= 0"]
 )
 def test_no_root_and_no_side_of_one_is_missed(conditions):
     with pytest.raises(CertificateError, match="some number"):
