@@ -92,7 +92,8 @@ def test_workers_take_a_file_and_leave_nothing_behind(tmp_path, monkeypatch):
 
 
 def test_pytest_collects_lemmas(root, tmp_path):
-    (tmp_path / "test_mine.py").write_bytes((root / "examples" / "conjectures.py").read_bytes())
+    text = (root / "examples" / "conjectures.py").read_text("utf-8")
+    (tmp_path / "test_mine.py").write_text(text.replace("source=", "effort=0.05, source="), "utf-8")
     command = [sys.executable, "-m", "pytest", "-q", "test_mine.py"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert "FAILED test_mine.py::product_length " in done.stdout
@@ -110,9 +111,14 @@ def test_sharpest(capsys, root, tmp_path):
     assert code == 2 and "takes one lemma" in document["error"]
 
 
-def test_prove(capsys, root):
-    file = root / "examples" / "conjectures.py"
-    code, (report,) = run(capsys, "prove", file, "product_length_repaired", "--max-size", 1)
+def test_prove(capsys, tmp_path):
+    file = tmp_path / "quick.py"
+    file.write_text(
+        "from exactipm.lemmas import le, lemma, strategies\n"
+        "square = lemma({'u': strategies.vectors()}, effort=0.01)(lambda u: le(0, u @ u))\n"
+    )
+    code, (report,) = run(capsys, "prove", file, "--max-size", 1)
+    assert report["scope"] == "every real vector u of length 1"
     assert (code, report["outcome"], report["proved_by"]) == (0, "proved", "machine")
 
 

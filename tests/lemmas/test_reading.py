@@ -118,9 +118,9 @@ CELLS = [
     "from exactipm.lemmas import *\nfrom exactipm.lemmas import strategies as S\nHAIR = 1 + 1e-20",
     "def third(n):\n    return 1 / (49 * n)",
     """T = {"t": S.positive_rationals()}
-true = lemma(T)(lambda t: le(t, third(1) * 49 * t) & lt(t, (1 + 1e-20) * t))
+true = lemma(T)(lambda t: le(t, third(1) * 49 * t) & lt(t, (1 + 1e-20) * t) & lt(t, HAIR * t))
 false = lemma(T)(lambda t: le(HAIR * t, t))
-print(true.check(examples=5).outcome, true.prove().outcome, false.prove().outcome)""",
+print(true.check(examples=5).outcome, true.prove().outcome, false.check(examples=5).outcome)""",
 ]
 NOTEBOOK = f"""
 from IPython import InteractiveShell

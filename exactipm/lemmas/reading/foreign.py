@@ -65,12 +65,17 @@ def original(value: Any) -> Any:
     return getattr(value, "original", value) if is_twin else value
 
 
+@lru_cache(maxsize=4096)
+def is_the_laboratorys(module: str | None, name: str) -> bool:
+    return bool(_LABORATORY.match(module or "")) and name != "approximate"
+
+
 def foreign(function: Any) -> Any:
     """One that has no exact version. The search may call it; a formula only the laboratory's."""
     owner = type(getattr(function, "__self__", function))
     module = getattr(function, "__module__", None) or owner.__module__
     name = getattr(function, "__name__", "")
-    if _LABORATORY.match(module) and name != "approximate":
+    if is_the_laboratorys(module, name):
         return function
     if isinstance(function, np.ufunc) and name.endswith("(vectorized)"):  # from np.frompyfunc
         return function

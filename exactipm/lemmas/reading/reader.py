@@ -18,7 +18,15 @@ from functools import cached_property, lru_cache, partial
 from inspect import getattr_static
 from io import IOBase
 from numbers import Number
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import (
+    BuiltinFunctionType,
+    CellType,
+    CodeType,
+    FunctionType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any
 
 import numpy as np
@@ -30,7 +38,15 @@ from exactipm.lemmas.numbers.exact import Ratio, Real, guarded
 from exactipm.lemmas.numbers.inexact import Inexact, InexactError
 from exactipm.lemmas.numbers.stand_ins import StandIn, StandInClaim
 from exactipm.lemmas.reading import library, operators
-from exactipm.lemmas.reading.foreign import CACHE, VERSIONS, Replaced, foreign, is_users, original
+from exactipm.lemmas.reading.foreign import (
+    CACHE,
+    VERSIONS,
+    Replaced,
+    foreign,
+    is_the_laboratorys,
+    is_users,
+    original,
+)
 from exactipm.lemmas.reading.origins import may_have_overflowed, retyped
 from exactipm.lemmas.reading.rewriting import Hooks, is_rewritten, rewritten
 from exactipm.lemmas.reading.runs import Unreadable, contents, current, not_understood, reading
@@ -40,6 +56,7 @@ _PLAIN = {int, bool, mpq, mpz, Fraction, Ratio, Real, Inexact, Claim}
 _PLAIN |= {str, type(None), type(...), range, slice}
 _CONTAINERS = (list, tuple, dict, set, frozenset, deque, defaultdict)
 _DATA = (Number, np.ndarray, *_CONTAINERS)
+_FUNCTIONS = (type, FunctionType, MethodType, BuiltinFunctionType)
 _INERT = (Number, np.ndarray, np.generic, ModuleType, Enum, SearchStrategy)
 _CONSTANTS = {
     id(vars(m)[k]): x for k, x in library.CONSTANTS.items() for m in (math, np) if k in vars(m)
@@ -89,6 +106,8 @@ def _captured(
     """A variable from outside the function."""
     if id(value) in VERSIONS:
         return VERSIONS[id(value)]
+    if type(value) is FunctionType:
+        return _callable(value)
     read = current().read
     if (key := (id(value), name, code.co_filename)) not in read:
         typed = value
@@ -172,13 +191,17 @@ def _admitted(value: Any) -> Any:
         return _admitted(float(value) if isinstance(value, np.floating) else value.item())
     if isinstance(value, float | Decimal):
         return value if math.isinf(value) else _CONSTANTS.get(id(value)) or Inexact(value)
-    if callable(value) and (isinstance(value, type) or not is_users(kind)):
+    if callable(value) and (isinstance(value, _FUNCTIONS) or not is_users(kind)):
         return VERSIONS[id(value)] if id(value) in VERSIONS else _callable(value)
     return value
 
 
 def _callable(value: Any) -> Any:
     match value:
+        case FunctionType() if is_the_laboratorys(
+            value.__globals__.get("__name__"), value.__name__
+        ):
+            return value
         case FunctionType() if is_rewritten(value.__code__) or _makes_a_strategy(value):
             return value
         case FunctionType() | MethodType() if hasattr(value, "original"):
