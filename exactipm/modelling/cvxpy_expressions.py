@@ -166,7 +166,7 @@ class Expressions:
                 return grid([self._sorted_product(*parts)], ())
             case "MatrixFrac":
                 return grid([self._inverse_form(*parts)], ())
-            case "huber":
+            case "HuberAtom" | "huber":
                 threshold = value_of(self.entries(node.M).item(), "huber's threshold")
                 return each(partial(epigraphs.huber, threshold=threshold), *parts)
             case "quad_over_lin":
