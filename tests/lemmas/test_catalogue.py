@@ -58,7 +58,7 @@ def test_a_false_statement(entry):
     """The search alone refutes it, its file is current, and the repair survives that file."""
     assert entry.check(replay=False).outcome == "refuted"
     stored = load(entry.counterexample)
-    assert entry.check().counterexample == stored
+    assert entry.check().counterexample == stored and entry.replay(stored).in_domain
     (corrected,) = catalogue(f"{entry.id}-corrected")
     result = corrected.evaluate(**corrected._select(stored.instance))
     assert result.status in ("holds", "unmet")

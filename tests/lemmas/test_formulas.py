@@ -146,6 +146,20 @@ def test_a_function_that_cannot_be_undone_is_said_to_leave_a_doubt():
     assert "could not be traced" in replace(false, counterexample=found).check().reason
 
 
+def test_one_input_is_traced_back_though_the_others_have_no_formula():
+    def replayed(inputs, **more):
+        about = dict.fromkeys(("lemma", "source", "statement", "part", "detail"), "")
+        instance = {"M": [[0]], "q": [2], "x": [1], **more}
+        false = lemma(inputs)(lambda M, q, x, a, b: False)
+        return false.replay(Counterexample(**about, instance=instance)).in_domain
+
+    base, share = some.self_dual_points(), some.rationals(0, 1)
+    gaps = some.extend(base, a=share, b=lambda p: share.map(lambda t: t * (p["q"] @ p["x"])))
+    assert [replayed(gaps, a=0, b=b) for b in (2, 3)] == [True, False]
+    alike = some.extend(base, a=st.shared(share, key=0), b=st.shared(share, key=0))
+    assert [replayed(alike, a=0, b=b) for b in (1, 2)] == [None, False]
+
+
 def chord(t, slope=1):
     return le(exp(t), 1 + slope * (exp(1) - 1) * t)
 

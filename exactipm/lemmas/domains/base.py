@@ -66,8 +66,13 @@ def has_shape(value: Any, *sizes: Size) -> bool:
 
 
 def all_hold(findings: Iterable[bool | None]) -> bool | None:
-    """Of findings that are None where they are unknown."""
-    return min(findings, key=(False, None, True).index, default=True)
+    """Of findings that are None where they are unknown. It stops at one that is false."""
+    result: bool | None = True
+    for finding in findings:
+        if finding is not None and not finding:
+            return False
+        result = finding and result
+    return result
 
 
 def meets(inputs: Any, *conditions: Callable[..., Any]) -> bool | None:

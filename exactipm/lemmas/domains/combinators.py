@@ -1,7 +1,8 @@
 """Domains that are made of others: Hypothesis's combinators, and `extend`."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from math import inf
@@ -140,17 +141,27 @@ class Permutations(Domain, reads="permutations"):
         return _entries(value) is not None and counts(value) == counts(self.values)
 
 
-class Dictionaries(Domain, reads="fixed_dictionaries"):
+class Named(Domain):
+    """Dicts, each of whose parts has a domain of its own."""
+
+    @abstractmethod
+    def parts(self, value: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
+        """Each strategy, with what it must have given."""
+
+    def contains(self, value: Any) -> bool | None:
+        return isinstance(value, Mapping) and all_hold(
+            domain_of(strategy).contains(part) for strategy, part in self.parts(value)
+        )
+
+
+class Dictionaries(Named, reads="fixed_dictionaries"):
     mapping: Mapping[Any, Strategy]
 
     def build(self, source: Source, at: Address) -> Any:
         return {name: source.draw(strategy, (*at, name)) for name, strategy in self.mapping.items()}
 
-    def contains(self, value: Any) -> bool | None:
-        parts = self.mapping
-        return isinstance(value, Mapping) and all_hold(
-            name in parts and domain_of(parts[name]).contains(v) for name, v in value.items()
-        )
+    def parts(self, value: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
+        return ((self.mapping.get(name, OneOf(())), part) for name, part in value.items())
 
 
 class Shared(Domain, reads="shared"):
@@ -242,7 +253,7 @@ class Builds(Domain, reads="builds"):
         return self.build(parameters, at)
 
 
-class Extended(Domain):
+class Extended(Named):
     """Add named inputs to `base`; a function gets those drawn so far and returns a strategy."""
 
     def __init__(self, base: Strategy, /, **more: Strategy | Callable[[Inputs], Strategy]) -> None:
@@ -255,16 +266,17 @@ class Extended(Domain):
             inputs[name] = source.ingredient(strategy, (*at, name))
         return inputs
 
-    def contains(self, value: Any) -> bool | None:
-        if not isinstance(value, Mapping):
-            return False
-        own = {name: entry for name, entry in value.items() if name not in self.more}
-        findings = [domain_of(self.base).contains(own)]
-        for name in (name for name in self.more if name in value and findings[-1] is not False):
+    def parts(self, value: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
+        yield self.base, {name: part for name, part in value.items() if name not in self.more}
+        for name in (name for name in self.more if name in value):
+            given: Any = self.more[name]
             try:
-                if not isinstance(given := self.more[name], st.SearchStrategy):
-                    given = call_exactly(given, dict(value))
-                findings.append(domain_of(given).contains(value[name]))
+                if not isinstance(given, st.SearchStrategy):
+                    given = domain_of(call_exactly(given, dict(value)))
             except Exception:  # the function may want an input that is left out
-                findings.append(None)
-        return all_hold(findings)
+                given = Undetermined()
+            yield given, value[name]
+
+
+class Undetermined(Domain):
+    """One that could not be made."""

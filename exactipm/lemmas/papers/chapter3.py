@@ -18,6 +18,7 @@ from exactipm.lemmas import (
     positive_definite,
     sqrt,
     suppose,
+    vector,
 )
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.papers import dikin
@@ -175,14 +176,20 @@ def _step_limits(squares: Array, tau: Rational, tau1: Rational, printed: bool) -
     return [length / (2 * tau2), 4 * tau1 / length, last]
 
 
-@st.composite
-def _admitted_steps(draw: DrawFn, printed: bool) -> Inputs:
-    p: Inputs = draw(some.self_dual_points(tau=TAUS))
-    products = p["x"] * (p["M"] @ p["x"] + p["q"])
-    squares = products * len(products) / sum(products)
-    tau1 = draw(some.rationals(max(squares) / p["tau"], min(squares)))
-    longest = just_below(min(_step_limits(squares, p["tau"], tau1, printed)))
-    return p | {"tau1": tau1, "alpha": draw(some.rationals(0, longest, exclude_low=True))}
+def _admitted_steps(printed: bool) -> st.SearchStrategy[Inputs]:
+    def squares(p: Inputs) -> Array:
+        products = p["x"] * (p["M"] @ p["x"] + p["q"])
+        return vector(products * len(products) / sum(products))
+
+    def lengths(p: Inputs) -> st.SearchStrategy[Rational]:
+        longest = just_below(min(_step_limits(squares(p), p["tau"], p["tau1"], printed)))
+        return some.rationals(0, longest, exclude_low=True)
+
+    return some.extend(
+        some.self_dual_points(tau=st.one_of(TAUS, st.just("11/10"))),
+        tau1=lambda p: some.rationals(max(squares(p)) / p["tau"], min(squares(p))),
+        alpha=lengths,
+    )
 
 
 @notes(

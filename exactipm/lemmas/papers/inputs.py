@@ -22,7 +22,8 @@ def alike(
 
 
 def a_feasible_point(p: Inputs) -> st.SearchStrategy[Array]:
-    points = some.feasible_points(p["M"], p["q"], p["x"])
+    """The points do not depend on x, which only guides the draws and may have been left out."""
+    points = some.feasible_points(p["M"], p["q"], p.get("x", 0 * p["q"]))
     if "centre" not in p:
         return points
     return st.one_of(points, some.rationals(0, 1).map(lambda t: p["centre"] * t))

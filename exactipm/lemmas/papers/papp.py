@@ -49,7 +49,7 @@ def _papp(id: str, place: str, inputs: Any, **options: Any) -> Decorator:
 
 
 @st.composite
-def _gravity(draw: DrawFn, kind: str) -> Inputs:
+def _columns(draw: DrawFn, kind: str) -> Array:
     m = draw(st.integers(1, 3))
     points = draw(st.lists(some.unit_vectors(m), min_size=m, max_size=4))
     if kind == "infeasible":  # well to one side of a plane, so that runs are short
@@ -57,8 +57,13 @@ def _gravity(draw: DrawFn, kind: str) -> Inputs:
         points = points or [vector([1, *zeros(m - 1)])]
     elif kind == "feasible":
         points += [-p for p in points[: draw(st.integers(1, 3))]]
-    P = np.column_stack([vector(p) for p in dict.fromkeys(map(tuple, points))])
-    return {"P": P, "x": draw(some.simplex_points(P.shape[1]))}
+        points = [vector(p) for p in dict.fromkeys(map(tuple, points))]
+    return np.column_stack(points)
+
+
+def _gravity(kind: str) -> st.SearchStrategy[Inputs]:
+    columns = st.fixed_dictionaries({"P": _columns(kind)})
+    return some.extend(columns, x=lambda p: some.simplex_points(p["P"].shape[1]))
 
 
 _STEPS, _EPS = st.integers(1, 8), some.rationals("1/5", "19/20")

@@ -1,4 +1,4 @@
-"""BallNumber numbers: Arb's balls behind the operators of a statement, with a count of the work."""
+"""Arb's balls behind the operators of a statement, with a count of the work."""
 
 import math
 import operator

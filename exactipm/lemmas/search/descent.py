@@ -1,4 +1,4 @@
-"""Local minimisation of an merit, from one start.
+"""Local minimisation of a merit, from one start.
 
 Rounds of SciPy's SLSQP do most of the work. Each is centred and scaled afresh, so that floats
 suffice for it however many bits the point needs. Where they stall, they are tried along the kinks

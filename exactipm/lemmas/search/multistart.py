@@ -37,7 +37,7 @@ _LARGEST_KEPT = 64  # sizes from here up count as one, for an input named n may 
 
 
 def resized(trial: Trial, size: int) -> dict[Address, int]:
-    """New values for the choices that are sizes, or rated like one."""
+    """New values for the choices that are sizes, or look like one."""
     values = trial.point.values
     choices = (at for at, slot in trial.slots.items() if not slot.step)
     return {at: size for at in choices if trial.slots[at].is_size or values[at] == trial.size}

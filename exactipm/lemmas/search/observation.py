@@ -49,7 +49,7 @@ class Observation:
     persist: bool = False
     hypotheses: list[tuple[str, BallClaim]] = field(default_factory=list)
     goals: dict[Goal, list[BallClaim]] = field(default_factory=dict)
-    hypotheses_before: dict[Goal, int] = field(default_factory=dict)  # hypotheses
+    hypotheses_before: dict[Goal, int] = field(default_factory=dict)
     unmet: int | None = None  # the first hypothesis that is false
     met: bool = False  # a conclusion was reached before it
     violated: Goal | None = None

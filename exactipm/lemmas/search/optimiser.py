@@ -48,7 +48,7 @@ class Optimiser:
 
     def refute(self, work: int, confirms: Callable[[Instance], bool]) -> bool:
         """Offer short instances that seem to fail, until one is confirmed. If that one is unwieldy
-        and came early, rated a little further for a better one."""
+        and came early, look a little further for a better one."""
         objective, alarms, refuted = self.objective, 0, False
         with ball_arithmetic():
             for suspect in self.multistart.suspects(work):

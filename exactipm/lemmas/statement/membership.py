@@ -10,8 +10,8 @@ import numpy as np
 
 from exactipm.errors import ExactipmError
 from exactipm.formats.files import PathLike
-from exactipm.lemmas.domains.base import domain_of
-from exactipm.lemmas.domains.combinators import same_value
+from exactipm.lemmas.domains.base import all_hold, domain_of
+from exactipm.lemmas.domains.combinators import Dictionaries, Named, same_value
 from exactipm.lemmas.numbers.watch import InstanceTimeout
 from exactipm.lemmas.reading.runs import Unreadable
 from exactipm.lemmas.statement import smt
@@ -36,19 +36,36 @@ def replayed(lemma: Definition, counterexample: Counterexample | PathLike) -> Ev
 def lies_in_domain(lemma: Definition, inputs: Mapping[str, Any]) -> bool | None:
     """True only if that is shown exactly. None if a strategy's function cannot be undone."""
     values = lemma._select(inputs)
-    if (seen := domain_of(lemma.inputs).contains(values)) is not None:
+    if (seen := domain_of(lemma.inputs).contains(values)) is None:
+        seen = _traced_back(lemma, values, is_a_part=False)
+    return _part_by_part(lemma, lemma.inputs, values) if seen is None else seen
+
+
+def _part_by_part(lemma: Definition, strategy: Any, value: Any) -> bool | None:
+    """One part may have a formula though another has none."""
+    if (seen := (domain := domain_of(strategy)).contains(value)) is not None:
         return seen
+    if isinstance(domain, Named):
+        return all_hold(_part_by_part(lemma, *part) for part in domain.parts(value))
+    inputs: Any = Dictionaries({"part": strategy})
+    alone = replace(lemma, inputs=inputs, body=lambda part: None, constants={})
+    return None if isinstance(value, Mapping) else _traced_back(alone, {"part": value}, True)
+
+
+def _traced_back(lemma: Definition, values: Mapping[str, Any], is_a_part: bool) -> bool | None:
     largest = max([1, *(side for value in values.values() for side in np.shape(value))])
     with suppress(Unreadable, ExactipmError, InstanceTimeout):
         trace = traced(lemma, largest + 1, _SECONDS, domain_only=True)
         shapes = {name: np.shape(value) for name, value in values.items()}
         fitting = [way for way in trace.ways if {x.name: x.shape for x in way.inputs} == shapes]
         findings = [_has_preimage(way, values) for way in fitting]
+        if any(findings):
+            return None if is_a_part and trace.shares else True
         # If a longer vector than any in the instance may have led to it, so may a still longer one.
         endless = trace.cut_short and any(
             largest < side for way in fitting for x in way.case.variables for side in x.shape
         )
-        return True if any(findings) else None if None in findings or endless else False
+        return None if None in findings or endless else False
     return None
 
 

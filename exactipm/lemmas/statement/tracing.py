@@ -51,11 +51,13 @@ class Way(NamedTuple):
 
 @dataclass
 class Trace:
-    """`cut_short` is as in `Unknowns`. `hypotheses` names those that were reached."""
+    """`cut_short` is as in `Unknowns`. `hypotheses` names those that were reached.
+    `shares` says that the domain has a value which other domains may have too."""
 
     ways: list[Way] = field(default_factory=list)
     cut_short: set[bool] = field(default_factory=set)
     hypotheses: set[str] = field(default_factory=set)
+    shares: bool = False
 
     @property
     def cases(self) -> tuple[Case, ...]:
@@ -103,7 +105,9 @@ class _Listener(NamedTuple):
         def statement() -> Any:
             watch: Any = running()
             watch.stand_in = zero = Symbol(self.path, NOUGHT)
-            drawn = Unknowns(self.path, largest, self.trace.cut_short).draw(self.lemma.inputs, ())
+            unknowns = Unknowns(self.path, largest, self.trace.cut_short)
+            drawn = unknowns.draw(self.lemma.inputs, ())
+            self.trace.shares |= bool(unknowns.shared)
             arguments = self._arguments(drawn, zero)
             return None if domain_only else self.lemma._call(arguments)
 
