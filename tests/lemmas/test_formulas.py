@@ -125,6 +125,11 @@ BELOW = some.extend(st.fixed_dictionaries({"a": T}), x=lambda p: some.rationals(
         (some.unit_vectors(2), [F(3, 5), F(4, 5)], [1, 1]),
         (some.simplex_points(2), [0, 1], [2, -1]),
         (st.lists(st.integers(0, 3), max_size=2), [3, 3], [0, 0, 0]),
+        (
+            st.lists(st.tuples(*[st.integers(0, 3)] * 2)).filter(lambda E: (0, 1) in E),
+            [[0, 1]],
+            [[0, 3]],
+        ),
         (BELOW.map(lambda p: p["x"] - p["a"]), -1, 1),
     ],
     ids=lambda value: "" if isinstance(value, st.SearchStrategy) else str(value),

@@ -1,5 +1,6 @@
 """A statement means the mathematics that was typed, wherever it was typed."""
 
+import importlib
 import math
 import re
 import runpy
@@ -8,10 +9,14 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.linalg
+import sympy
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
-from exactipm.lemmas import Lemma, conclude, eq, le, lemma, suppose
+from exactipm.lemmas import Lemma, conclude, eq, le, lemma, semidefinite, suppose
 from exactipm.lemmas import strategies as some
 from exactipm.lemmas.prover.attempt import attempt
 
@@ -19,6 +24,8 @@ TRAPS = runpy.run_path(str(Path(__file__).with_name("traps.py")))
 # An inexact value would decide these, or they can be read in two ways.
 REFUSED = {"false_by_a_closure", "false_by_a_generator", "false_by_a_refusal_that_is_caught"}
 REFUSED |= {"false_by_an_equivalence_of_masks", "false_by_a_sum_of_masks"}
+REFUSED |= {"false_by_a_third_argument", "false_by_a_dropped_claim", "false_by_a_caret"}
+REFUSED |= {"false_by_a_store_that_cannot_be_repeated"}
 NO_FORMULAS = {"true_with_a_mapped_quotient", "false_by_a_default_that_grows"}
 BEYOND_THE_SEARCH = {"false_by_a_float_that_overflows", "false_by_a_spent_iterator"}  # a quick one
 
@@ -93,6 +100,91 @@ def test_an_end_that_was_rounded_decides_nothing():
     assert true.check(examples=20).outcome == "tested" and not attempt(true, 60).counterexample
     assert not attempt(false, 60).scope
     assert attempt(true.variant(inputs=false.inputs), 60).document
+
+
+@st.composite
+def within(draw, radius):
+    return draw(some.rationals(0, radius))
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        lambda end: some.rationals(0, end),
+        lambda end: some.rationals(0, end).map(abs),
+        lambda end: st.sampled_from([0, end]),
+        within,
+    ],
+)
+@pytest.mark.parametrize("square", [3, 5])
+def test_nor_does_one_that_is_handed_on_or_looks_short(ending, square):
+    inputs = {"t": ending(math.sqrt(square))}
+    true = lemma(inputs)(lambda t: le(t * t, square))
+    assert true.check(examples=20).outcome != "refuted" and not attempt(true, 60).counterexample
+    assert not attempt(lemma(inputs)(lambda t: t * t < square), 60).scope
+
+
+def test_an_end_that_was_typed_is_exact():
+    statement = lemma({"t": some.rationals(0.12345678901, 1.000000000001)})(lambda t: t < 2)
+    assert "[12345678901/100000000000, 1000000000001/1000000000000]" in str(statement.formula())
+
+
+def test_a_strategys_function_gets_exact_arrays():
+    grams = arrays(float, (2, 1), elements=st.floats(1, 2)).map(lambda B: B @ B.T)
+    assert lemma({"G": grams})(lambda G: semidefinite(G)).check(examples=10).outcome == "tested"
+
+
+def has_a_factor(n):
+    try:
+        return len(scipy.linalg.cholesky(scipy.linalg.hilbert(n))) == n
+    except np.linalg.LinAlgError:
+        return False
+
+
+@pytest.mark.parametrize(
+    "true",
+    [
+        lambda n: np.poly1d([1, 0, 0])(10**10 * int(n)) == 10**20 * n * n,
+        lambda n: np.lcm(10**12 + 1, 10**12 * int(n)) >= 10**24,
+        lambda n: (1 + sympy.sqrt(int(n))) ** 2 == 1 + n + 2 * sympy.sqrt(int(n)),
+        lambda n: has_a_factor(int(n)),
+    ],
+)
+def test_another_librarys_arithmetic_refutes_nothing(true):
+    report = lemma({"n": st.just(20)})(true).check(examples=2)
+    assert report.outcome == "error"
+    assert re.match(r"line \d+, in .*: .* is not exact: ", report.reason)
+
+
+def test_its_exact_numbers_may():
+    false = lemma({"t": some.rationals(1, 2)})(lambda t: le(t, sympy.Rational(1, 3) * t))
+    assert false.check(examples=2).counterexample.detail == "1 <= 1/3"
+
+
+def test_a_default_may_not_hide_an_input():
+    hiding = lemma(dict.fromkeys("tc", some.rationals(0, 1)))(lambda t, c=1: le(t * t, c * t))
+    assert "c has a strategy and a default" in hiding.check(examples=2).reason
+    assert attempt(hiding, 60).is_error
+
+
+def test_a_worker_must_have_the_same_statement(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "their_factor.py").write_text("C = 1\ndef times(t): return C * t")
+    module = importlib.import_module("their_factor")
+    monkeypatch.setattr(module, "C", 0)
+    for claim in (lambda t: le(t, module.times(t)), lambda t: le(module.times(t), 0)):
+        report = lemma({"t": some.positive_rationals()})(claim).prove()
+        assert report.outcome == "error" and "imports your modules afresh" in report.reason
+
+
+def test_a_comparison_is_shown_only_in_its_own_claim():
+    @lemma({"t": some.rationals(0, 1)})
+    def statement(t):
+        size = t if t >= 0 else -t
+        conclude("odd", 3 % 2 == 1)
+        conclude("square", size * size >= 0)
+
+    assert statement.formula().lines()[1:] == ["  then 'odd': true", "  then 'square': t^2 >= 0"]
 
 
 def test_a_last_hypothesis_must_be_defined_too():

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache, partial, reduce
 from operator import truediv
 
 import numpy as np
+import scipy.linalg
 from hypothesis import strategies as st
 
 from exactipm.lemmas import diag, eq, iff, le, lemma, lt, sqrt
@@ -341,3 +342,101 @@ def false_by_an_equivalence_of_masks(x):
 @lemma(X)
 def false_by_a_sum_of_masks(x):
     return eq(x[(x > 0) + (x < 0)], x[1])
+
+
+@lemma(T)
+def false_by_a_write_through_a_view(t):
+    distances = np.full((2, 2), math.inf)
+    distances[0][1] = t
+    return lt(t, distances[0, 1])
+
+
+@lemma({"m": st.shared(st.integers(1, 2)), "n": st.shared(st.integers(1, 2))})
+def false_by_sizes_that_are_not_shared(m, n):
+    return le(m, n)
+
+
+@lemma(X)
+def false_by_the_steps_of_an_indicator(x):
+    return le(0, np.diff((x * [1, -1, 1] > 0).astype(float)))
+
+
+@lemma(X)
+def false_by_an_unpacked_mask(x):
+    first, second, _ = x > 0
+    return first + second <= 1
+
+
+@lemma(T)
+def false_by_the_values_of_a_dict(t):
+    return np.all({"small": t < 1}.values())
+
+
+@lemma(X)
+def false_by_a_third_argument(x):
+    return np.logical_and(x > 0, x > -1, x < 0)
+
+
+@lemma(T)
+def false_by_a_dropped_claim(t):
+    if t < 1:
+        return le(t * t, t)
+    le(t * t, t)
+
+
+@lemma(T)
+def false_by_a_caret(t):
+    return le(10 ^ 6, 100 + t)
+
+
+def couple(matrix, weight):
+    matrix[0, 1] = matrix[1, 0] = weight
+
+
+COUPLED = np.array([[1, 0], [0, 1]])
+couple(COUPLED, 1.5)
+BANDED = scipy.linalg.toeplitz([1, 0])
+BANDED[0, 1] = BANDED[1, 0] = 1.5
+
+
+@lemma({"x": S.vectors(2)})
+def false_by_a_store_in_a_helper(x):
+    return le(0, x @ COUPLED @ x)
+
+
+@lemma({"x": S.vectors(2)})
+def false_by_a_store_that_cannot_be_repeated(x):
+    return le(0, x @ BANDED @ x)
+
+
+width = 0.1
+COUNT = int(0.3 / width)
+width = 0.5
+
+
+@lemma(T)
+def true_with_a_variable_that_was_bound_again(t):
+    return eq(COUNT * t, 3 * t)
+
+
+@lemma({"n": st.integers(48, 49)})
+@np.errstate(all="ignore")
+def true_with_numpys_decorator(n: int):
+    return 1 / n * n == 1
+
+
+@lemma({"n": st.integers(1, 3), "order": st.permutations([0, 1]), "x": S.vectors(2)})
+def true_with_inputs_that_count(n, order, x):
+    return eq(sum(sum(x[order]) for _ in range(n)), n * sum(x))
+
+
+@lemma(
+    st.floats(0, 1).flatmap(lambda a: st.fixed_dictionaries({"a": st.just(a), "b": st.floats(a)}))
+)
+def true_with_dependent_floats(a, b):
+    return le(a, b)
+
+
+@lemma({"t": st.integers(2, 3).flatmap(lambda n: st.floats(0, math.sqrt(n)))})
+def true_with_an_irrational_end(t):
+    return le(t * t, 3)

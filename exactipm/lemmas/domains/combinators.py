@@ -148,6 +148,10 @@ class Named(Domain):
     def parts(self, value: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
         """Each strategy, with what it must have given."""
 
+    @abstractmethod
+    def names(self) -> set[str]:
+        """Those that the user chose."""
+
     def contains(self, value: Any) -> bool | None:
         return isinstance(value, Mapping) and all_hold(
             domain_of(strategy).contains(part) for strategy, part in self.parts(value)
@@ -163,16 +167,18 @@ class Dictionaries(Named, reads="fixed_dictionaries"):
     def parts(self, value: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
         return ((self.mapping.get(name, OneOf(())), part) for name, part in value.items())
 
+    def names(self) -> set[str]:
+        return set(self.mapping)
+
 
 class Shared(Domain, reads="shared"):
     base: Strategy
     key: Any
 
     def build(self, source: Source, at: Address) -> Any:
-        key = id(self.base) if self.key is None else self.key
-        if key not in source.shared:
-            source.shared[key] = source.ingredient(self.base, ("shared", key))
-        return source.shared[key]
+        if self.key not in source.shared:
+            source.shared[self.key] = source.ingredient(self.base, ("shared", self.key))
+        return source.shared[self.key]
 
 
 class Filtered(Domain, reads="filter"):
@@ -185,9 +191,29 @@ class Filtered(Domain, reads="filter"):
 
     def contains(self, value: Any) -> bool | None:
         if inside := domain_of(self.base).contains(value):
-            with suppress(Exception):  # the function may want a tuple, or an input that is left out
-                return bool(call_exactly(self.function, value))
+            with suppress(Exception):  # the function may want an input that is left out
+                return bool(call_exactly(self.function, _as_drawn(self.base, value)))
         return None if inside else inside
+
+
+def _as_drawn(strategy: Any, value: Any) -> Any:
+    """With the lists and tuples that the strategy gives, where an instance has arrays."""
+    match domain_of(strategy):
+        case Tuples(args=parts):
+            return tuple(map(_as_drawn, parts, value))
+        case Lists(elements=part):
+            return [_as_drawn(part, entry) for entry in value]
+        case Permutations():
+            return list(value)
+        case Dictionaries(mapping=parts):
+            return {name: _as_drawn(parts[name], entry) for name, entry in value.items()}
+        case Filtered(base=base):
+            return _as_drawn(base, value)
+        case OneOf(args=options):
+            return _as_drawn(next(s for s in options if domain_of(s).contains(value)), value)
+        case SampledFrom(elements=elements):
+            return next(element for element in elements if same_value(value, element))
+    return value
 
 
 class Mapped(Domain, reads="map"):
@@ -213,6 +239,8 @@ class Composite(Domain, reads="composite"):
     kwargs: Mapping[str, Any]
 
     def build(self, source: Source, at: Address) -> Any:
+        if is_rounded((self.args, self.kwargs)):
+            source.rounds()
         return source.call(self.function, Draw(source, at).ingredient, *self.args, **self.kwargs)
 
 
@@ -276,6 +304,10 @@ class Extended(Named):
             except Exception:  # the function may want an input that is left out
                 given = Undetermined()
             yield given, value[name]
+
+    def names(self) -> set[str]:
+        base = domain_of(self.base)
+        return {*self.more, *(base.names() if isinstance(base, Named) else ())}
 
 
 class Undetermined(Domain):

@@ -1,6 +1,7 @@
 """Floats that reach a domain: those that were typed, and those that were rounded."""
 
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -11,7 +12,9 @@ from gmpy2 import mpq
 from exactipm.lemmas.numbers.stand_ins import StandIn
 from exactipm.problems.arrays import exact_number
 
-_TYPED = 15  # digits; a float that needs more was not typed as a decimal
+# A float that was typed as a decimal has few digits, or 15 with a run as in 1.000000000001. One in
+# five of all floats has no more than 15, as math.sqrt(5) does.
+_TYPED = re.compile(r"-?\d\.(\d{10}0{4}|(?=\d*(0{6}|9{6}))\d{14})e.*")
 _SHORT_DENOMINATOR = 10**4
 
 
@@ -21,8 +24,9 @@ def _short_fraction(value: float) -> Fraction | None:
 
 
 def _is_long(value: Any) -> bool:
-    is_float = isinstance(value, float) and math.isfinite(value)
-    return is_float and float(f"{value:.{_TYPED}g}") != float(value)
+    if not (isinstance(value, float) and math.isfinite(value)):
+        return False
+    return float(text := f"{value:.14e}") != float(value) or not _TYPED.fullmatch(text)
 
 
 def as_typed(value: Any, name: str = "the value") -> Any:
@@ -52,8 +56,10 @@ def without_floats(value: Any) -> Any:
     """For a strategy's function. What needs no change stays the object that it is."""
     if isinstance(value, float | Decimal) and math.isfinite(value):
         return as_typed(value)
+    if type(value) is np.ndarray and value.dtype.kind in "iuf":
+        return np.frompyfunc(without_floats, 1, 1)(value.astype(object))
     if type(value) in (dict, list, tuple) and any(
-        isinstance(v, float | Decimal) for v in leaves(value)
+        isinstance(v, float | Decimal | np.number) for v in leaves(value)
     ):
         is_dict = type(value) is dict
         return type(value)(

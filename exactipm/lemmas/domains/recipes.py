@@ -68,7 +68,8 @@ def _read(strategy: Any) -> Recipe | None:
         case "OneOfStrategy":
             return Recipe("one_of", {"args": strategy.original_strategies})
         case "SharedStrategy":
-            return Recipe("shared", {"base": strategy.base, "key": strategy.key})
+            key = id(strategy) if strategy.key is None else strategy.key
+            return Recipe("shared", {"base": strategy.base, "key": key})
         case "FlatMapStrategy":
             return Recipe("flatmap", {"base": strategy.base, "function": strategy.expand})
         case "MappedStrategy":

@@ -4,16 +4,27 @@ import math
 import sys
 from dataclasses import KW_ONLY
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from gmpy2 import mpq
+from hypothesis import strategies as st
 
 from exactipm.errors import InputError
-from exactipm.lemmas.domains.base import Address, Domain, Draw, Rejected
+from exactipm.lemmas.domains.base import (
+    Address,
+    Domain,
+    Draw,
+    Rejected,
+    Strategy,
+    domain_of,
+    strategy_for,
+)
 from exactipm.lemmas.domains.floats import as_typed, is_rounded
 from exactipm.lemmas.domains.parameters import POSITIVE, Interval, Parameters
+from exactipm.lemmas.numbers.exact import Real, approximate
 from exactipm.lemmas.numbers.stand_ins import StandIn
+from exactipm.lemmas.reading.foreign import VERSIONS, Replaced
 from exactipm.rationals import Rational, to_fraction
 
 _SURE_DIGITS = 12  # of an end that is a rounded float
@@ -30,12 +41,14 @@ def at_least(value: Any, name: str, least: int) -> Any:
 
 
 def _end(value: Any, side: int) -> Any:
-    """One that was rounded is moved up or down, past any number that may have been meant."""
+    """A rounded or irrational one is moved up or down, past any number that may have been meant."""
     if value is None or (isinstance(value, float | Decimal) and math.isinf(value)):
         return None
-    if not is_rounded(value):
+    if isinstance(value, Real):
+        value = approximate(value)
+    elif not is_rounded(value):
         return as_typed(value, "an end")
-    unit = mpq(10) ** (math.floor(math.log10(abs(value))) + 1 - _SURE_DIGITS)
+    unit = mpq(10) ** (math.floor(math.log10(abs(value) or 1)) + 1 - _SURE_DIGITS)
     return (round(mpq(value) / unit) + side) * unit
 
 
@@ -90,8 +103,10 @@ class _Range(Domain):
         return self._inside(parameters.number(at, self.interval))
 
     def describe(self, unknowns: Any, at: Address) -> Any:
-        wide = self._moved(-1)
-        return unknowns.number(at, self.interval._replace(low=wide.low, high=wide.high))
+        given = self._interval()[:2]
+        unknowns.widened |= is_rounded(given)
+        low, high = (e if isinstance(e, Real) else _end(e, way) for e, way in zip(given, (-1, 1)))
+        return unknowns.number(at, self.interval._replace(low=low, high=high))
 
     def contains(self, value: Any) -> bool:
         return type(value) is Rational and self.interval.has(value)
@@ -111,7 +126,10 @@ class Rationals(_Range):
 
     def _interval(self) -> Interval:
         given = (self.low, "low"), (self.high, "high")
-        ends = [end if is_rounded(end) else as_typed(end, name) for end, name in given]
+        ends = [
+            end if is_rounded(end) or isinstance(end, Real) else as_typed(end, name)
+            for end, name in given
+        ]
         return Interval(ends[0], ends[1], bool(self.exclude_low), bool(self.exclude_high))
 
 
@@ -195,3 +213,14 @@ class Integers(_Range, reads="integers"):
 
     def contains(self, value: Any) -> bool:
         return super().contains(value) and value.denominator == 1
+
+
+def _with_exact_ends(make: Any, *given: Any, **options: Any) -> Strategy:
+    """Hypothesis would refuse the ends that a strategy's function computes exactly."""
+    return strategy_for(domain_of(make(*given, **options)))
+
+
+VERSIONS |= {
+    id(make): Replaced(make, partial(_with_exact_ends, make))
+    for make in (st.decimals, st.floats, st.fractions, st.integers)
+}

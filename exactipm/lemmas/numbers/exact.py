@@ -334,6 +334,12 @@ class Ratio(_Exact):
     def __mpq__(self) -> Rational:
         return self.plain
 
+    def _sympy_(self) -> Any:
+        """SymPy's protocol. Without it, SymPy would make a float."""
+        import sympy
+
+        return sympy.Rational(int(self.numerator), int(self.denominator))
+
     def __float__(self) -> float:
         if watch := running():
             watch.made_a_float = True

@@ -21,6 +21,7 @@ from exactipm.lemmas.statement.scope import scope
 from exactipm.lemmas.statement.tracing import Trace, Way, traced
 from exactipm.logic.checker import check_obligations, check_step
 from exactipm.logic.formulas import Obligation, obligations
+from exactipm.logic.notation import theorem_lines
 from exactipm.logic.propositions import parts_of
 from exactipm.logic.steps import Step
 
@@ -47,6 +48,7 @@ class _Unproved(Exception):
 class _Size:
     """The formula up to one size, and the steps that meet its obligations so far."""
 
+    largest: int
     trace: Trace
     duties: dict[Obligation, Way]
     met: dict[Obligation, Step] = field(default_factory=dict)
@@ -99,7 +101,8 @@ class _Attempt:
             self._trials.drawn()
         for largest in count(1):
             trace = traced(self._lemma, largest, self._deadline.left)
-            size = _Size(trace, {duty: way for way in trace.ways for duty in obligations(way.case)})
+            duties = {duty: way for way in trace.ways for duty in obligations(way.case)}
+            size = _Size(largest, trace, duties)
             self._sample(trace, _SAMPLES)
             efforts = _ANY_PROOF
             if self._best and self._is_enough:  # a larger size is not worth a certificate
@@ -130,7 +133,8 @@ class _Attempt:
             check_obligations(cases, steps)
             for step in (step for step in steps if step.rule != Z3):
                 check_step(step)
-        return Verdict(scope(cases), trusted(steps), not size.trace.cut_short, document)
+        about = document, tuple(theorem_lines(cases)), size.largest
+        return Verdict(scope(cases), trusted(steps), not size.trace.cut_short, *about)
 
     def _doubt_about_hypotheses(self, trace: Trace) -> str:
         """From contradictory hypotheses anything follows, and nobody means that."""
@@ -140,7 +144,7 @@ class _Attempt:
             claims = (duty for duty in obligations(way.case) if not duty.undefined)
             for premises in dict.fromkeys(duty.hypotheses for duty in claims):
                 if not self._is_met and (answer := self._ask(premises)).status == "sat":
-                    is_met = self._trials.near(answer.point, way, trace.ways)
+                    is_met = self._trials.near(answer.point, way, trace)
                     self._is_met = is_met or answer.is_faithful
         self._sample(trace, 0 if self._is_met else _WITNESS_SAMPLES)
         if self._is_met and any(c.kind == "conclude" for case in trace.cases for c in case.clauses):
@@ -157,7 +161,7 @@ class _Attempt:
 
     def _sample(self, trace: Trace, most: int) -> None:
         for _, way in zip(self._for_a_moment(most), cycle(trace.ways[::-1])):
-            self._is_met |= self._trials.near({}, way, trace.ways)
+            self._is_met |= self._trials.near({}, way, trace)
 
     def _settle(self, size: _Size, efforts: list[Effort], duties: Iterable[Obligation]) -> None:
         """Returns only when each of these obligations is met."""
@@ -175,7 +179,7 @@ class _Attempt:
             size.met[duty] = step
         elif (task := self._refuter.stuck) and (effort == Effort(0) or task.is_hopeless):
             answer = self._ask(task.system)
-            self._trials.near(answer.point, way, size.trace.ways)
+            self._trials.near(answer.point, way, size.trace)
             if task.is_hopeless and answer.status == "sat":
                 raise FlawError(
                     f"Z3 finds real inputs for which it is not true that {_words(duty)}"

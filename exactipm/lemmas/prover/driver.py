@@ -15,9 +15,9 @@ from exactipm.errors import CertificateError, InputError
 from exactipm.executors import open_executor
 from exactipm.lemmas.prover.verdict import Verdict
 from exactipm.lemmas.report import Outcome, Report
-from exactipm.lemmas.search.batch import check
+from exactipm.lemmas.search.batch import UNLIKE_A_WORKER, check, fails_here
 from exactipm.lemmas.statement.definition import Definition
-from exactipm.lemmas.statement.formula import require_size
+from exactipm.lemmas.statement.formula import reads_as, require_size
 from exactipm.user_files import describe
 
 Value = TypeVar("Value")
@@ -85,19 +85,25 @@ def _report(lemma: Definition, verdict: Verdict, searched: Report | None) -> Rep
     findings: dict[str, Any]
     if counterexample := verdict.counterexample or report.counterexample:
         findings = {"outcome": Outcome.REFUTED, "counterexample": counterexample}
+        if not fails_here(lemma, counterexample):
+            findings = {"outcome": Outcome.ERROR, "reason": UNLIKE_A_WORKER, "counterexample": None}
     elif verdict.scope and report.outcome != Outcome.ERROR:
-        findings = _proved(verdict)
+        findings = _proved(lemma, verdict)
     else:
         outcome = Outcome.ERROR if verdict.is_error else Outcome.INCONCLUSIVE
         findings = {"outcome": outcome, "reason": verdict.reason or report.reason}
     return replace(report, expected=expected, _lemma=lemma, **findings)
 
 
-def _proved(verdict: Verdict) -> dict[str, Any]:
+def _proved(lemma: Definition, verdict: Verdict) -> dict[str, Any]:
     """The prover only searches: its proof is checked here, as one from a file would be."""
     try:
         certificate = verdict.document and CheckedProof(verdict.document)
     except (CertificateError, InputError) as error:
         return {"outcome": Outcome.INCONCLUSIVE, "reason": f"the proof was not accepted: {error}"}
+    if not reads_as(
+        lemma, verdict.largest, certificate.lines() if certificate else verdict.theorem
+    ):
+        return {"outcome": Outcome.ERROR, "reason": UNLIKE_A_WORKER}
     findings = {"outcome": Outcome.PROVED, "proved_by": "machine", "certificate": certificate}
     return findings | {"scope": verdict.scope, "trusted": verdict.trusted, "reason": ""}

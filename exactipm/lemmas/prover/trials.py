@@ -2,7 +2,7 @@
 test that the formula is the function."""
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,7 +16,7 @@ from exactipm.lemmas.statement.counterexample import Counterexample, instance_wo
 from exactipm.lemmas.statement.definition import Definition
 from exactipm.lemmas.statement.instances import for_users, is_in_its_domain
 from exactipm.lemmas.statement.points import Valuation
-from exactipm.lemmas.statement.tracing import Way
+from exactipm.lemmas.statement.tracing import Trace, Way
 from exactipm.logic.formulas import Variable
 from exactipm.logic.terms import Term, variables
 from exactipm.rationals import Rational, simplest_near
@@ -53,25 +53,28 @@ class Trials:
             return False
         return not instance.rounded and self._decide(instance) == "holds"
 
-    def near(self, point: Mapping[Term, Rational], way: Way, ways: Sequence[Way]) -> bool:
+    def near(self, point: Mapping[Term, Rational], way: Way, trace: Trace) -> bool:
         """Short numbers first. What the point leaves open is drawn at random."""
         reached = False
         for values in _roundings(point):
             entries = ((x, kind) for kind in way.case.variables for x in variables(kind.entries()))
             drawn = {x: self._random_value(kind) for x, kind in entries}
-            reached |= self._at(Valuation(drawn | values), way, ways)
+            reached |= self._at(Valuation(drawn | values), way, trace)
         return reached
 
-    def _at(self, valuation: Valuation, way: Way, ways: Sequence[Way]) -> bool:
+    def _at(self, valuation: Valuation, way: Way, trace: Trace) -> bool:
         try:
             if (inputs := valuation.inputs(way)) is None:
                 return False
         except (ArithmeticError, ValueError, NoVerdictError):
             return False
-        status = self._decide(Instance(inputs, [(domain_of(self._lemma.inputs), inputs)]))
+        domain = domain_of(self._lemma.inputs)
+        if trace.widened and not domain.contains(inputs):
+            return False
+        status = self._decide(Instance(inputs, [(domain, inputs)]))
         kinds = way.case.variables
         with suppress(ArithmeticError, ValueError, NoVerdictError):
-            alike = (w for w in ways if w.inputs == way.inputs and w.case.variables == kinds)
+            alike = (w for w in trace.ways if w.inputs == way.inputs and w.case.variables == kinds)
             said = {valuation.status(other) for other in alike} - {"unmet"} or {"unmet"}
             if status != "undecided" and said != {status}:
                 raise FlawError(f"it differs from its formula at {self._words(inputs)}")

@@ -20,12 +20,15 @@ _GROUNDS = {
 @dataclass(frozen=True)
 class Verdict:
     """A proof has a `scope`, and unless it rests on Z3, a `document` that is yet to be checked.
-    `every_size` says that no size of the domain was left out."""
+    `every_size` says that no size of the domain was left out. `theorem` is the text of the formula
+    up to the size `largest`."""
 
     scope: str = ""
     trusted: tuple[str, ...] = ()
     every_size: bool = False
     document: dict[str, Any] | None = None
+    theorem: tuple[str, ...] = ()
+    largest: int = 0
     counterexample: Counterexample | None = None
     reason: str = ""
     is_error: bool = False

@@ -5,6 +5,7 @@ import sys
 import sysconfig
 from collections.abc import Callable
 from functools import lru_cache, partial
+from numbers import Rational
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -13,12 +14,13 @@ import numpy as np
 from exactipm.lemmas.numbers.exact import Ratio
 from exactipm.lemmas.numbers.inexact import Inexact, InexactError
 from exactipm.lemmas.reading import library
-from exactipm.lemmas.reading.runs import current, not_understood
+from exactipm.lemmas.reading.runs import current, distrust, not_understood
 
 _INSTALLED = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
 _LABORATORY = re.compile(
     r"exactipm\.lemmas\.(numbers|statement|domains|strategies)|hypothesis\.strategies"
 )
+_EXACT_PACKAGES = ("exactipm", "flint", "gmpy2")
 CACHE: Any = type(lru_cache(print))
 
 
@@ -83,8 +85,30 @@ def foreign(function: Any) -> Any:
         return Replaced(function, lambda *_, **__: not_understood(name or owner.__name__))
     if isinstance(function, type) or not name or module.startswith("numpy.random"):
         return function
-    call = {"numpy": _call_numpy, "exactipm": _call_the_toolkit}.get(module.partition(".")[0])
-    return Replaced(function, partial(call, function)) if call else function
+    package = module.partition(".")[0]
+    if package in sys.stdlib_module_names and not wraps_users(function):
+        return function
+    call = {"numpy": _call_numpy, "exactipm": _call_the_toolkit}.get(package, _call_a_library)
+    return Replaced(function, partial(_call_a_library if wraps_users(function) else call, function))
+
+
+def wraps_users(function: Any) -> bool:
+    inner = getattr(function, "__wrapped__", None)
+    return isinstance(inner, FunctionType) and is_users(inner)
+
+
+def computes_unseen(kind: type) -> bool:
+    """Whether it is another library's type, with an arithmetic of its own."""
+    package = kind.__module__.partition(".")[0]
+    is_known = package in _EXACT_PACKAGES or package in sys.stdlib_module_names or is_users(kind)
+    return hasattr(kind, "__truediv__") and not (is_known or issubclass(kind, Rational))
+
+
+def _call_a_library(function: Callable[..., Any], *given: Any, **options: Any) -> Any:
+    entries = (v.flat if isinstance(v, np.ndarray) else [v] for v in given)
+    if wraps_users(function) or any(Inexact in map(type, values) for values in entries):
+        distrust(function.__name__)
+    return function(*given, **options)
 
 
 def _call_the_toolkit(function: Callable[..., Any], *given: Any, **options: Any) -> Any:

@@ -7,7 +7,7 @@ import itertools
 import math
 import operator
 import statistics
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set, ValuesView
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, get_args
@@ -21,7 +21,7 @@ from exactipm.lemmas.numbers import arrays, functions
 from exactipm.lemmas.numbers.exact import Number, Real, approximate, exact, guarded
 from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.numbers.stand_ins import Elementary, stand_in_among
-from exactipm.lemmas.reading.operators import OPERATORS, index, is_mask, rational
+from exactipm.lemmas.reading.operators import OPERATORS, index, is_mask, rational, whole
 from exactipm.lemmas.reading.runs import not_understood
 from exactipm.rationals import parse, to_fraction
 
@@ -67,14 +67,15 @@ def _log(x: Number, base: Number = None) -> Number:
     if base is None:
         return functions.log(x)
     ratio = functions.log(x) / functions.log(base)
-    if isinstance(ratio, Real) and _power(base, whole := round(approximate(ratio))) == x:
-        return guarded(mpq(whole))  # a tie that no ball settles, as in ceil(log2(8))
+    if isinstance(ratio, Real) and _power(base, order := round(approximate(ratio))) == x:
+        return guarded(mpq(order))  # a tie that no ball settles, as in ceil(log2(8))
     return ratio
 
 
 def _objects(value: Any) -> Any:
-    """NumPy would take an iterator for one entry, which is true."""
-    return np.asarray(list(value) if isinstance(value, Iterator) else value, dtype=object)
+    """NumPy would take an iterator, a set or a dict's values for one entry, which is true."""
+    is_loose = isinstance(value, Iterator | Set | ValuesView)
+    return np.asarray(list(value) if is_loose else value, dtype=object)
 
 
 def _selecting(function: Function) -> Function:
@@ -92,6 +93,15 @@ def _keeping_masks(function: Function, otherwise: Function) -> Function:
             if are_masks
             else otherwise(*given, **options)
         )
+
+    return call
+
+
+def _of_two(function: Function) -> Function:
+    def call(*given: Any, **options: Any) -> Any:
+        if given[2:]:
+            raise InexactError("NumPy would only write into a third argument: nest two calls")
+        return function(*given, **options)
 
     return call
 
@@ -146,8 +156,10 @@ def as_kind(values: Any, dtype: Any, **_: Any) -> Any:
         if any(v != int(v) for v in np.ravel(values)):
             raise InexactError("an integer array would cut fractions off: use math.floor for that")
         return np.frompyfunc(int, 1, 1)(values)
-    is_array = isinstance(values, np.ndarray)
-    return values.astype(bool if kind == "b" else object) if is_array else values
+    if not isinstance(values, np.ndarray):
+        return values
+    counts = is_mask(values) and kind == "f"
+    return (values.astype(int) if counts else values).astype(bool if kind == "b" else object)
 
 
 def _creating(function: Function, place: int) -> Function:
@@ -213,6 +225,7 @@ _ELEMENTARY: dict[str, Function] = {
     "expm1": lambda x: functions.exp(x) - 1,
     "sinh": lambda x: (functions.exp(x) - functions.exp(-x)) / rational(2),
     "cosh": lambda x: (functions.exp(x) + functions.exp(-x)) / rational(2),
+    "tanh": lambda x: 1 - rational(2) / (functions.exp(2 * x) + 1),
     "cbrt": lambda x: _power(x, mpq(1, 3)) if x >= 0 else -_power(-x, mpq(1, 3)),
     "hypot": lambda *sides: functions.norm(_objects(sides)),
     "fabs": abs,
@@ -230,7 +243,9 @@ EXACT_VERSIONS: dict[Any, Function] = {
     **dict.fromkeys((math.pow, operator.pow), _power),
     pow: lambda *given: pow(*given) if given[2:] else _power(*given),
     operator.truediv: _divide,
+    range: lambda *ends: range(*map(whole, ends)),
     math.fsum: sum,
+    statistics.median: lambda values: _dividing(np.median)(list(values)),
     math.log: _log,
     **dict.fromkeys((statistics.mean, statistics.fmean), _mean),
     **{getattr(math, name): function for name, function in _ELEMENTARY.items()},
@@ -280,11 +295,15 @@ EXACT_VERSIONS |= {
     f: _keeping_masks(f, EXACT_VERSIONS[f])
     for f in _named(np, "outer kron diff maximum minimum zeros_like ones_like")
 }
+EXACT_VERSIONS |= {
+    f: _of_two(EXACT_VERSIONS.get(f, f))
+    for f in _named(np, "maximum minimum logical_and logical_or")
+}
 
 # These need no other version: they only move values about, or use their operators.
 EXACT_AS_THEY_ARE = {
     *_named(builtins, "abs all any bool dict divmod enumerate filter frozenset int iter len list"),
-    *_named(builtins, "map next object print range reversed round set slice sorted str sum tuple"),
+    *_named(builtins, "map next object print reversed round set slice sorted str sum tuple"),
     *_named(math, "ceil floor trunc prod factorial comb perm gcd lcm isqrt"),
     *_named(operator, "add sub mul matmul neg abs lt le gt ge eq ne and_ or_ not_ itemgetter"),
     *_named(itertools, "accumulate chain combinations combinations_with_replacement count cycle"),
@@ -292,7 +311,7 @@ EXACT_AS_THEY_ARE = {
     *(zip, functools.partial, functools.reduce, collections.defaultdict, collections.deque),
     *_named(np, "append block column_stack concatenate copy diag diagonal fill_diagonal flip ix_"),
     *_named(np, "frompyfunc ndim ravel reshape roll shape size stack tile hstack vstack where"),
-    *_named(np, "transpose tril triu tril_indices triu_indices logical_and logical_or logical_not"),
+    *_named(np, "transpose tril triu tril_indices triu_indices logical_not"),
 }
 
 ARRAY_ATTRIBUTES = {

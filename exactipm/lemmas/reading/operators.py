@@ -8,14 +8,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from gmpy2 import mpq
 
-from exactipm.lemmas.numbers.exact import Real, exact, exact_power, guarded
+from exactipm.lemmas.numbers.claims import Claim
+from exactipm.lemmas.numbers.exact import Ratio, Real, exact, exact_power, guarded
 from exactipm.lemmas.numbers.inexact import Inexact, InexactError, refuse_inexact
-from exactipm.lemmas.numbers.stand_ins import Elementary, StandIn
+from exactipm.lemmas.numbers.stand_ins import Elementary, StandIn, StandInClaim
 from exactipm.lemmas.reading.runs import handling, not_understood
 from exactipm.rationals import parse
 
@@ -63,6 +64,8 @@ def _approximately(value: Any) -> Any:
 
 def _arithmetic(operate: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def exactly(a: Any, b: Any) -> Any:
+        a = bool(a) if type(a) is np.bool_ else a  # NumPy's would add to another as `or`
+        b = bool(b) if type(b) is np.bool_ else b
         if is_mask(a) and is_mask(b):
             if operate in (operator.mul, operator.imul):
                 return operate(a, b)
@@ -187,14 +190,28 @@ def inverted(value: Any) -> Any:
     return not value if type(value) is bool else ~(value.astype(bool) if is_mask(value) else value)
 
 
+def whole(value: Any) -> Any:
+    """An input that is a whole number, as an int."""
+    return int(value) if type(value) is Ratio and value.denominator == 1 else value
+
+
 def index(value: Any) -> Any:
     """An array of whole numbers as NumPy wants it for an index."""
     if type(value) is tuple:
         return tuple(map(index, value))
     if type(value) is np.ndarray and value.dtype == object:
-        are_whole = all(type(entry) is int for entry in value.flat)
+        are_whole = all(type(whole(entry)) is int for entry in value.flat)
         return value.astype(bool if is_mask(value) else np.intp if are_whole else object)
-    return value
+    return whole(value)
 
 
-HOOKS = OPERATORS.get, index, compared, inverted, not_understood, handling
+def refuse(fault: str) -> NoReturn:
+    raise InexactError(fault)
+
+
+def discarded(value: Any) -> None:
+    if isinstance(value, Claim | StandInClaim):
+        refuse("this claim is made and then dropped: return it, or pass it to conclude")
+
+
+HOOKS = OPERATORS.get, index, compared, inverted, discarded, not_understood, handling

@@ -2,6 +2,7 @@
 integers. Where the lines that made it can be repeated, it is computed again, exactly."""
 
 from collections.abc import Callable
+from dis import get_instructions
 from numbers import Number, Rational
 from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any, NamedTuple
@@ -17,10 +18,12 @@ _LARGEST_TRUSTED = 2**40
 
 
 class Origin(NamedTuple):
-    """What some lines give when Python runs them, and when they are read exactly."""
+    """What some lines give when Python runs them, and when they are read exactly. Of lines that
+    cannot be repeated it is known only whether they seem to cut fractions off."""
 
-    rounded: Any
-    exact: Any
+    rounded: Any = None
+    exact: Any = None
+    rounds: bool = False
 
 
 # By file, line, scope and name: the value for which they were sought, and its possible origins.
@@ -41,17 +44,31 @@ def retyped(
         if len(found) > _MOST_KEPT:
             found.clear()
         found[key] = value, []  # a line may use the name that it assigns
-        try:
-            lines = [FunctionType(maker, namespace) for maker in makers(code, name, scope)]
-            exact = list(map(run_exactly, lines))
-            with np.errstate(all="ignore"):
-                found[key] = value, [Origin(line(), typed) for line, typed in zip(lines, exact)]
-        except Exception:  # such lines cannot be repeated
-            return value
-    readings = [origin.exact for origin in found[key][1] if _same(origin.rounded, value)]
+        lines = [FunctionType(maker, namespace) for maker in makers(code, name, scope)]
+        found[key] = value, [_origin(line, run_exactly) for line in lines]
+    origins = found[key][1]
+    readings = [origin.exact for origin in origins if _same(origin.rounded, value)]
+    if not readings and any(origin.rounds for origin in origins) and _holds_integers(value):
+        raise InexactError(f"{name} may have been cut to whole numbers: make it of Fractions")
     if not all(_same(reading, readings[0], exactly=True) for reading in readings):
         raise InexactError(f"{name} may have been rounded as it was changed: make it of Fractions")
     return readings[0] if readings and differs(Origin(value, readings[0])) else value
+
+
+def _origin(line: FunctionType, run_exactly: Callable[[FunctionType], Any]) -> Origin:
+    try:
+        exact = run_exactly(line)
+        with np.errstate(all="ignore"):
+            return Origin(line(), exact)
+    except Exception:  # such lines cannot be repeated
+        steps = list(get_instructions(line))
+        has_fractions = any(type(step.argval) is float or step.argrepr == "/" for step in steps)
+        cuts = any(step.opname == "STORE_SUBSCR" or step.argval == "int" for step in steps)
+        return Origin(rounds=has_fractions and cuts)
+
+
+def _holds_integers(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, np.ndarray) and value.dtype.kind in "iu")
 
 
 def may_have_overflowed(value: Any) -> bool:
@@ -61,7 +78,7 @@ def may_have_overflowed(value: Any) -> bool:
 
 
 def differs(origin: Origin) -> bool:
-    return not _is_exact_already(*origin)
+    return origin.rounds or not _is_exact_already(origin.rounded, origin.exact)
 
 
 def _parts(value: Any) -> list[Any] | None:

@@ -6,6 +6,7 @@ by the search, but makes the statement no formula.
 
 import copy
 import math
+import re
 import sys
 from abc import ABCMeta
 from collections import defaultdict, deque
@@ -42,14 +43,23 @@ from exactipm.lemmas.reading.foreign import (
     CACHE,
     VERSIONS,
     Replaced,
+    computes_unseen,
     foreign,
     is_the_laboratorys,
     is_users,
     original,
+    wraps_users,
 )
 from exactipm.lemmas.reading.origins import may_have_overflowed, retyped
 from exactipm.lemmas.reading.rewriting import Hooks, is_rewritten, rewritten
-from exactipm.lemmas.reading.runs import Unreadable, contents, current, not_understood, reading
+from exactipm.lemmas.reading.runs import (
+    Unreadable,
+    contents,
+    current,
+    distrust,
+    not_understood,
+    reading,
+)
 from exactipm.lemmas.reading.sources import segment
 
 _PLAIN = {int, bool, mpq, mpz, Fraction, Ratio, Real, Inexact, Claim}
@@ -61,6 +71,7 @@ _INERT = (Number, np.ndarray, np.generic, ModuleType, Enum, SearchStrategy)
 _CONSTANTS = {
     id(vars(m)[k]): x for k, x in library.CONSTANTS.items() for m in (math, np) if k in vars(m)
 }
+_CARET = re.compile(r"^[\d\s()*+-]*\d\s*\^[\s(-]*\d")  # 10^6, which is compiled to 12
 _NO_CODE = compile("", "", "exec")
 _PYTHONS_OWN = ("builtins", "functools", "collections", "_collections")
 _NUMBER_ATTRIBUTES = ("numerator", "denominator", "truth", "sqrt", "log", "exp", "tan", "conjugate")
@@ -92,6 +103,8 @@ def read_ahead(function: FunctionType) -> bool:
 
 
 def _constant(code: CodeType, value: Any, place: Any) -> Callable[[], Any] | None:
+    if type(value) is int and _CARET.search(segment(code.co_filename, place)):
+        return partial(operators.refuse, "^ is no power in Python: write **")
     if not operators.holds_floats(value):
         return None
     is_placed = place and place.col_offset is not None and place.lineno == place.end_lineno
@@ -180,20 +193,31 @@ def _admitted(value: Any) -> Any:
     kind = type(value)
     if kind in _PLAIN or isinstance(value, StandIn | StandInClaim | Replaced):
         return value
+    if kind in _CONTAINERS:
+        return _container(value, _admitted)
+    if may_have_overflowed(value):
+        distrust("a large machine integer")
     if kind is np.ndarray:
         if not value.ndim:
             return _admitted(value.item())
-        is_exact = value.dtype == object and float not in map(type, value.flat)
-        return value if is_exact or value.dtype == bool else _each(value, _admitted)
-    if kind in _CONTAINERS:
-        return _container(value, _admitted)
+        return value if _stays(value) else _each(value, _admitted)
     if isinstance(value, np.generic):
         return _admitted(float(value) if isinstance(value, np.floating) else value.item())
     if isinstance(value, float | Decimal):
         return value if math.isinf(value) else _CONSTANTS.get(id(value)) or Inexact(value)
+    if computes_unseen(kind):
+        distrust(kind.__name__)
     if callable(value) and (isinstance(value, _FUNCTIONS) or not is_users(kind)):
         return VERSIONS[id(value)] if id(value) in VERSIONS else _callable(value)
     return value
+
+
+def _stays(array: Any) -> bool:
+    """An array that needs no reading must not be copied, for it may be a view to write through."""
+    if array.dtype != object:
+        return bool(array.dtype == bool)
+    floats = (v for v in array.flat if type(v) is float) if float in map(type, array.flat) else ()
+    return all(map(math.isinf, floats))
 
 
 def _callable(value: Any) -> Any:
@@ -208,6 +232,8 @@ def _callable(value: Any) -> Any:
             return value
         case FunctionType() if is_users(value):
             return _function(value)
+        case FunctionType() if wraps_users(value) and "errstate" in value.__code__.co_qualname:
+            return _admitted(vars(value)["__wrapped__"])  # exact numbers raise no such flags
         case MethodType(__func__=function) if is_users(function):
             return MethodType(_admitted(function), value.__self__)
         case partial():

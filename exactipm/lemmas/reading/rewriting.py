@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from types import CodeType
 from typing import Any, NamedTuple
 
@@ -35,6 +36,7 @@ class Hooks(NamedTuple):
     subscript: Callable[[Any], Any]
     compared: Callable[[Any], Any]
     inverted: Callable[[Any], Any]
+    discarded: Callable[[Any], None]  # the result of a call that stands alone
     not_understood: Callable[[str], None]
     handling: Callable[[], None]  # of an exception
 
@@ -71,11 +73,13 @@ def rewritten(code: CodeType, hooks: Hooks) -> CodeType:
     start = partial(hooks.not_understood, strange[0]) if strange else tuple
     items: list[Any] = []
     prologue: list[Any] = [*_call(start, 0), ("POP_TOP",)]
-    for item in program:
+    for before, item in pairwise([None, *program]):
         if not isinstance(item, Instr):
             items.append(item)
             continue
         steps = _replacement(item, code, hooks)
+        if item.name == "POP_TOP" and getattr(before, "name", "") in ("CALL", "BINARY_OP"):
+            steps = [*_call(hooks.discarded), item]
         if item.name == "RESUME":
             steps, prologue = steps + prologue, []
         items += [step if step is item else Instr(*step, location=item.location) for step in steps]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from traceback import walk_tb
+from traceback import walk_stack, walk_tb
 from typing import Any
 
 from exactipm.lemmas.numbers.inexact import InexactError
@@ -22,6 +22,7 @@ class Run:
     package: str = ""  # the statement's own, which counts as the user's wherever it is installed
     read: dict[Any, tuple[Any, Any]] = field(default_factory=dict)  # each value, and its reading
     refusal: InexactError | None = None  # that the statement caught
+    doubt: str = ""  # why a failure of the statement would show nothing
     copies: list[tuple[Any, list[Any]]] = field(default_factory=list)  # with their first contents
 
 
@@ -57,6 +58,22 @@ def reading(strict: bool = False) -> Iterator[None]:
 def not_understood(construct: str) -> None:
     if current().strict:
         raise Unreadable(f"it uses {construct}, which is no part of a formula")
+
+
+def places() -> list[tuple[int, str]]:
+    """The lines and functions of the user's that are running, the innermost first."""
+    frames = walk_stack(sys._getframe())
+    return [(line, frame.f_code.co_name) for frame, line in frames if is_rewritten(frame.f_code)]
+
+
+def distrust(what: str) -> None:
+    """Another library may round or overflow unseen. The search goes on, but refutes nothing."""
+    if not (run := current()).doubt:
+        where = "".join(f"line {line}, in {name}: " for line, name in places()[:1])
+        run.doubt = (
+            f"{where}the statement fails, but perhaps only because {what} is not exact: use "
+            "plain arrays, and the functions of exactipm.lemmas"
+        )
 
 
 def handling() -> None:

@@ -82,18 +82,32 @@ def makers(code: CodeType, name: str, scope: str) -> Iterator[CodeType]:
     classes = [c for c in ast.walk(tree) if type(c) is ast.ClassDef and scope == f"class {c.name}"]
     owners: Any = {"free": around, "global": [tree]}.get(scope, classes)
     bodies = [owner.body for owner in owners if isinstance(owner.body, list)]
-    since: list[ast.stmt] = []
-    for statement in (s for body in bodies for s in _statements(body) if _changes(s, name)):
-        uses = [n for n in ast.walk(statement) if isinstance(n, ast.Name) and n.id == name]
-        afresh = isinstance(statement, ast.Assign | ast.AnnAssign) and all(
-            isinstance(n.ctx, ast.Store) for n in uses
-        )
+    lines = [statement for body in bodies for statement in _statements(body)]
+    for k in (k for k, statement in enumerate(lines) if _changes(statement, name)):
+        yield _function(_leading_to(name, lines, k), ast.Name(name, ast.Load()), file)
+
+
+def _leading_to(name: str, lines: list[ast.stmt], last: int) -> list[ast.stmt]:
+    """The lines that give the name its value; and those of any variable in them that has since
+    got another one."""
+    needed, wanted = list[ast.stmt](), {name}
+    for k, statement in reversed(list(enumerate(lines[: last + 1]))):
+        if not (changed := {x for x in wanted if _changes(statement, x)}):
+            continue
+        names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
         if isinstance(statement, ast.ImportFrom):
-            own = [alias for alias in statement.names if (alias.asname or alias.name) == name]
-            statement = ast.ImportFrom(statement.module, own or [ast.alias(name)], statement.level)
-            afresh = True
-        since = [statement] if afresh else [*since, statement]
-        yield _function(since, ast.Name(name, ast.Load()), file)
+            aliases = {alias.asname or alias.name: alias for alias in statement.names}
+            own = [aliases.get(x) or ast.alias(x) for x in sorted(changed)]
+            statement, wanted = (
+                ast.ImportFrom(statement.module, own, statement.level),
+                wanted - changed,
+            )
+        elif isinstance(statement, ast.Assign | ast.AnnAssign):
+            wanted -= changed
+        used = {node.id for node in names if isinstance(node.ctx, ast.Load)}
+        wanted |= {x for x in used if any(_changes(later, x) for later in lines[k:])}
+        needed.append(statement)
+    return needed[::-1]
 
 
 def _statements(body: Sequence[ast.stmt]) -> Iterator[ast.stmt]:
@@ -105,25 +119,31 @@ def _statements(body: Sequence[ast.stmt]) -> Iterator[ast.stmt]:
 
 
 def _changes(statement: ast.stmt, name: str) -> bool:
-    """Whether it imports the name, stores into it or a part of it, or calls one of its methods for
-    no result."""
+    """Whether it imports the name, stores into it or a part of it, or for no result calls one of
+    its methods or hands it to a function."""
     if isinstance(statement, ast.ImportFrom):
         names = {alias.asname or alias.name for alias in statement.names}
         is_exported = hasattr(sys.modules.get(statement.module or ""), name)
         return name in names or (is_exported and "*" in names)
     stores = (n for n in ast.walk(statement) if isinstance(getattr(n, "ctx", None), ast.Store))
-    calls = (n.value for n in ast.walk(statement) if isinstance(n, ast.Expr))
-    methods = (
-        call.args[0] if getattr(call.func, "attr", "") == "fill_diagonal" else call.func
-        for call in calls
-        if isinstance(call, ast.Call)
-    )
+    alone = (n.value for n in ast.walk(statement) if isinstance(n, ast.Expr))
+    calls = (call for call in alone if isinstance(call, ast.Call))
+    methods = (part for call in calls for part in _written_to(call))
     for node in (*stores, *methods):
         while isinstance(node, ast.Subscript | ast.Attribute):
             node = node.value
         if isinstance(node, ast.Name) and node.id == name:
             return True
     return False
+
+
+def _written_to(call: ast.Call) -> list[ast.expr]:
+    match call.func:
+        case ast.Name(id="print" | "display"):
+            return []
+        case ast.Name() | ast.Attribute(attr="fill_diagonal"):
+            return call.args
+    return [call.func]
 
 
 def _function(body: list[ast.stmt], result: ast.expr, file: str) -> CodeType:

@@ -8,7 +8,8 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import ceil, sqrt
@@ -19,7 +20,7 @@ from exactipm.executors import isolated_map, open_executor
 from exactipm.lemmas.report import Outcome, Report
 from exactipm.lemmas.search.coverage import Coverage
 from exactipm.lemmas.search.examination import Findings, search, size
-from exactipm.lemmas.statement.counterexample import load
+from exactipm.lemmas.statement.counterexample import Counterexample, load
 from exactipm.lemmas.statement.definition import Definition
 from exactipm.lemmas.statement.membership import replayed
 from exactipm.user_files import describe
@@ -32,6 +33,11 @@ _LEAST_SHARE = 4  # one in so many of the examples asked for must pass
 _UNTRACED = (
     "the stored counterexample meets the hypotheses, but could not be traced back through the "
     "strategy's functions to confirm that it is in the domain"
+)
+
+UNLIKE_A_WORKER = (
+    "the statement acts otherwise in a worker, which imports your modules afresh: reload a module "
+    "that was edited, and make a value that was set in one a constant of the lemma"
 )
 
 Task = Callable[[], Findings]
@@ -62,10 +68,26 @@ def check(
                 Findings(error=describe(result)) if isinstance(result, Exception) else result
                 for result in islice(results, len(tasks))
             ]
+            if executor is not None:
+                pieces = [_confirmed(lemma, piece) for piece in pieces]
             reports.append(_report(lemma, pieces, _wanted(lemma, examples)))
             if progress:
                 progress(reports[-1])
     return reports
+
+
+def fails_here(lemma: Definition, counterexample: Counterexample) -> bool:
+    """A worker's counterexample is decided again in the caller's process."""
+    with suppress(Exception), redirect_stdout(sys.stderr):
+        return (
+            replace(lemma, time_limit=None).evaluate(**counterexample.instance).status == "violated"
+        )
+    return False
+
+
+def _confirmed(lemma: Definition, piece: Findings) -> Findings:
+    is_sound = not piece.counterexample or fails_here(lemma, piece.counterexample)
+    return piece if is_sound else replace(piece, counterexample=None, error=UNLIKE_A_WORKER)
 
 
 def require_budget(examples: int, seed: int) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike
 from exactipm.lemmas.arguments import Proof
-from exactipm.lemmas.domains.base import Strategy
+from exactipm.lemmas.domains.base import Strategy, domain_of
+from exactipm.lemmas.domains.combinators import Named
 from exactipm.lemmas.numbers.exact import guarded
 from exactipm.lemmas.numbers.stand_ins import StandIn
 from exactipm.lemmas.reading.reader import exactly
@@ -83,6 +84,9 @@ class Definition:
             raise InputError(
                 f"{self.id} lacks the input {name!r}; it takes {', '.join(self._parameters)}"
             )
+        for name in values.keys() & self._defaults.keys() - self.constants.keys():
+            if isinstance(domain := domain_of(self.inputs), Named) and name in domain.names():
+                raise InputError(f"{self.id}: {name} has a strategy and a default; remove one")
 
     def _select(self, values: Any) -> dict[str, Any]:
         """The inputs that the statement takes, made exact."""

@@ -12,7 +12,7 @@ from exactipm.errors import InputError, NoVerdictError
 from exactipm.lemmas.numbers.claims import as_claim
 from exactipm.lemmas.numbers.inexact import InexactError
 from exactipm.lemmas.numbers.watch import InstanceTimeout, check_time, watching
-from exactipm.lemmas.reading.runs import reading
+from exactipm.lemmas.reading.runs import current, reading
 
 TIME_LIMIT = "the time limit"  # the `part` of an instance that ran out of time
 
@@ -101,6 +101,8 @@ class _Judge:
         if conclusion.truth is None:
             self.open_part = Evaluation("undecided", name, conclusion.describe())
         elif not conclusion.truth:
+            if doubt := current().doubt:
+                raise InexactError(doubt)
             raise _Stop(Evaluation("violated", name, conclusion.describe(), self.slacks))
 
 

@@ -1,5 +1,7 @@
 """What a statement was read as."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from exactipm.api.proofs import CheckedProof
@@ -55,6 +57,12 @@ def formula_of(lemma: Definition, max_size: int) -> Formula:
     if not trace.cases:
         raise InputError(f"{lemma.id} reaches no conclusion at sizes up to {max_size}")
     return Formula(trace.cases, not trace.cut_short)
+
+
+def reads_as(lemma: Definition, largest: int, lines: Iterable[str]) -> bool:
+    with suppress(InputError):
+        return list(lines) == list(theorem_lines(_traced(lemma, largest).cases))
+    return False
 
 
 def require_same_theorem(lemma: Definition, proof: CheckedProof) -> None:

@@ -60,7 +60,7 @@ def _traced_back(lemma: Definition, values: Mapping[str, Any], is_a_part: bool) 
         fitting = [way for way in trace.ways if {x.name: x.shape for x in way.inputs} == shapes]
         findings = [_has_preimage(way, values) for way in fitting]
         if any(findings):
-            return None if is_a_part and trace.shares else True
+            return None if trace.widened or (is_a_part and trace.shares) else True
         # If a longer vector than any in the instance may have led to it, so may a still longer one.
         endless = trace.cut_short and any(
             largest < side for way in fitting for x in way.case.variables for side in x.shape

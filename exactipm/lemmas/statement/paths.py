@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import groupby, takewhile
 from typing import Any, NamedTuple, TypeAlias
 
-from exactipm.lemmas.reading.runs import Unreadable
+from exactipm.lemmas.reading.runs import Unreadable, places
 from exactipm.logic.evidence import Evidence
 from exactipm.logic.formulas import Clause, Variable
 from exactipm.logic.propositions import FALSE, TRUE, all_of, any_of, domain, negation, parts_of
@@ -32,12 +32,19 @@ class _Alternatives(NamedTuple):
     branches: tuple[Events, ...]
 
 
+def _line() -> int:
+    """In the statement's own function, if that has not returned."""
+    return next((line for line, _ in places()[-1:]), 0)
+
+
 class Path:
     def __init__(self, script: Sequence[_Fork]) -> None:
         self._script = script
         self.forks: list[_Fork] = []
         self.events: list[Any] = []
-        self._foregone: list[Term] = []  # what was asked and known, since the last clause
+        self._foregone: list[
+            tuple[int, Term]
+        ] = []  # asked and known since the last clause, by line
         self._premises: list[Term] = []
         self._evidence: Evidence | None = None
 
@@ -68,7 +75,7 @@ class Path:
         """Whether it holds on this path. Unless that was known, another path differs."""
         if self._shows(proposition) or self._shows(negation(proposition)):
             holds = self._shows(proposition)
-            self._foregone.append(proposition if holds else negation(proposition))
+            self._foregone.append((_line(), proposition if holds else negation(proposition)))
             return holds
         holds = self._fork(proposition, 2) == 1  # first the way out of a loop
         self._know(parts_of(proposition if holds else negation(proposition)))
@@ -88,7 +95,8 @@ class Path:
     def state(self, kind: Any, name: str, proposition: Term) -> None:
         since = takewhile(lambda e: type(e) is not Clause or e.kind == "let", self.events[::-1])
         if proposition is TRUE and not any(type(e) is _Fork and e.question for e in since):
-            proposition = all_of(self._foregone)  # `t * t >= 0` is to be shown, and not "true"
+            # `t * t >= 0` is to be shown, and not "true"
+            proposition = all_of(known for line, known in self._foregone if line >= _line())
         self._foregone.clear()
         self.events.append(Clause(kind, (proposition,), name))
         if proposition is FALSE or (kind == "suppose" and self._shows(negation(proposition))):

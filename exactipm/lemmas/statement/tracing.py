@@ -52,12 +52,14 @@ class Way(NamedTuple):
 @dataclass
 class Trace:
     """`cut_short` is as in `Unknowns`. `hypotheses` names those that were reached.
-    `shares` says that the domain has a value which other domains may have too."""
+    `shares` says that the domain has a value which other domains may have too; `widened`, that the
+    formula covers a little more than the domain."""
 
     ways: list[Way] = field(default_factory=list)
     cut_short: set[bool] = field(default_factory=set)
     hypotheses: set[str] = field(default_factory=set)
     shares: bool = False
+    widened: bool = False
 
     @property
     def cases(self) -> tuple[Case, ...]:
@@ -108,6 +110,7 @@ class _Listener(NamedTuple):
             unknowns = Unknowns(self.path, largest, self.trace.cut_short)
             drawn = unknowns.draw(self.lemma.inputs, ())
             self.trace.shares |= bool(unknowns.shared)
+            self.trace.widened |= unknowns.widened
             arguments = self._arguments(drawn, zero)
             return None if domain_only else self.lemma._call(arguments)
 

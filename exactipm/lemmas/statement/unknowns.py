@@ -28,6 +28,7 @@ class Unknowns(Source):
     def __init__(self, path: Path, largest: int, cut_short: set[bool]) -> None:
         super().__init__()
         self._path, self._largest, self._cut_short = path, largest, cut_short
+        self.widened = False  # a range goes beyond an end that was rounded
 
     def draw(self, strategy: Any, at: Address) -> Any:
         return domain_of(strategy).describe(self, at)
