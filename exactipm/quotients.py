@@ -4,28 +4,18 @@ import numbers
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from operator import attrgetter, mul
+from typing import Any
 
-from gmpy2 import gcd, mpq, mpz
+from gmpy2 import gcd, lcm, mpq, mpz
+
+from exactipm.rationals import fraction_of_coprime
 
 _LONG_DIVISOR = 2000  # bits, from which a gcd costs several products
 _QUOTIENTS_PER_GCD = 32
 _ENORMOUS = 2**30  # bits of a vector's denominators, whose lowest terms take a quarter of a minute
-
-
-class _LowestTerms(NamedTuple):
-    numerator: int
-    denominator: int
-
-
-numbers.Rational.register(_LowestTerms)
-
-
-def fraction_of_coprime(numerator: mpz, denominator: mpz) -> Fraction:
-    """Without a second gcd."""
-    return Fraction(_LowestTerms(int(numerator), int(denominator)))  # type: ignore[call-overload,no-any-return]
+_numerator, _denominator = attrgetter("numerator"), attrgetter("denominator")
 
 
 def quotients(values: Sequence[mpq], divisor: mpz, check: Callable[[], None]) -> list[mpq]:
@@ -59,6 +49,31 @@ def _reduced(values: Sequence[mpq], check: Callable[[], None]) -> list[mpq]:
             check()
             results[k] = value.reduced()
     return results
+
+
+def over_one_denominator(values: Sequence[mpq]) -> tuple[list[mpz], mpz]:
+    """Return integers and their common denominator, which is the least one unless some are
+    `Unreduced`. Sums of them then need no gcd."""
+    if Unreduced in map(type, values):
+        return _over_one_bottom(values)
+    denominators = list(map(_denominator, values))
+    distinct = set(denominators)
+    common = lcm(*distinct)
+    if common == 1:
+        return list(map(_numerator, values)), common
+    factors = dict(zip(distinct, map(common.__floordiv__, distinct)))
+    return list(map(mul, map(_numerator, values), map(factors.__getitem__, denominators))), common
+
+
+def _over_one_bottom(values: Sequence[mpq]) -> tuple[list[mpz], mpz]:
+    parts = [
+        (v.top, v.bottom) if type(v) is Unreduced else (v.numerator, v.denominator) for v in values
+    ]
+    distinct = {bottom for _, bottom in parts}
+    common = lcm(*distinct)
+    factors = {bottom: common // bottom for bottom in distinct}
+    # Even a product with 1 would be a copy, and these may fill the memory.
+    return [top if bottom == common else top * factors[bottom] for top, bottom in parts], common
 
 
 class _Group:

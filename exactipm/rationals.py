@@ -1,16 +1,16 @@
 """The exact number type, and its conversions to and from text and `Fraction`."""
 
+import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
-from operator import attrgetter, mul
-from typing import TypeAlias
+from operator import mul
+from typing import NamedTuple, TypeAlias
 
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import mpq, mpz
 
 from exactipm.errors import InputError
 from exactipm.limits import DEFAULT_LIMITS, Limits
-from exactipm.quotients import Unreduced, fraction_of_coprime
 
 Rational: TypeAlias = mpq
 Integer: TypeAlias = mpz
@@ -19,7 +19,6 @@ Vector: TypeAlias = tuple[Rational, ...]
 ZERO = mpq(0)
 ONE = mpq(1)
 
-_numerator, _denominator = attrgetter("numerator"), attrgetter("denominator")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 
 
@@ -87,34 +86,22 @@ def decimal_text(value: Rational | Fraction, digits: int = 15) -> str:
     return sign + body + ("" if plain else f"e{exponent:+d}")
 
 
+class _LowestTerms(NamedTuple):
+    numerator: int
+    denominator: int
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def fraction_of_coprime(numerator: mpz, denominator: mpz) -> Fraction:
+    """Without a second gcd."""
+    return Fraction(_LowestTerms(int(numerator), int(denominator)))  # type: ignore[call-overload,no-any-return]
+
+
 def to_fraction(value: Rational) -> Fraction:
     """Fraction's own gcd would take time quadratic in the number's length."""
     return fraction_of_coprime(value.numerator, value.denominator)
-
-
-def over_one_denominator(values: Sequence[Rational]) -> tuple[list[Integer], Integer]:
-    """Return integers and their common denominator, which is the least one unless some are
-    `Unreduced`. Sums of them then need no gcd."""
-    if Unreduced in map(type, values):
-        return _over_one_bottom(values)
-    denominators = list(map(_denominator, values))
-    distinct = set(denominators)
-    common = lcm(*distinct)
-    if common == 1:
-        return list(map(_numerator, values)), common
-    factors = dict(zip(distinct, map(common.__floordiv__, distinct)))
-    return list(map(mul, map(_numerator, values), map(factors.__getitem__, denominators))), common
-
-
-def _over_one_bottom(values: Sequence[Rational]) -> tuple[list[Integer], Integer]:
-    parts = [
-        (v.top, v.bottom) if type(v) is Unreduced else (v.numerator, v.denominator) for v in values
-    ]
-    distinct = {bottom for _, bottom in parts}
-    common = lcm(*distinct)
-    factors = {bottom: common // bottom for bottom in distinct}
-    # Even a product with 1 would be a copy, and these may fill the memory.
-    return [top if bottom == common else top * factors[bottom] for top, bottom in parts], common
 
 
 def dot(u: Iterable[Rational], v: Iterable[Rational]) -> Rational:

@@ -12,8 +12,7 @@ from gmpy2 import mpq, mpz
 import exactipm as ex
 from exactipm import quotients as module
 from exactipm.cli.main import main
-from exactipm.quotients import Unreduced, quotients, unreduced_quotients
-from exactipm.rationals import over_one_denominator
+from exactipm.quotients import Unreduced, over_one_denominator, quotients, unreduced_quotients
 
 VALUES = [mpq(k * 3 ** (k % 50) * 7 ** (k % 3 * 300), 1 + k % 4) for k in range(-40, 40)]
 DIVISORS = [mpz(60), mpz(6) ** 500 * 7**400]

@@ -7,7 +7,8 @@ from operator import mul
 from typing import Any
 
 from exactipm.algebraic.formulas import Formula, Node, add, multiply, power
-from exactipm.rationals import ONE, ZERO, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ONE, ZERO, Rational
 
 
 class Basis:

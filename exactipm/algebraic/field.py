@@ -22,7 +22,8 @@ from exactipm.algebraic.roots import (
     value_at,
 )
 from exactipm.errors import InputError
-from exactipm.rationals import ONE, ZERO, Integer, Rational, clip, magnitude, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ONE, ZERO, Integer, Rational, clip, magnitude
 
 Exact: TypeAlias = Any  # an `Element`, or a GMP rational wherever only the constant term is left
 

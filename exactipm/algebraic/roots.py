@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 
 from gmpy2 import gcd, mpq, mpz
 
-from exactipm.rationals import Integer, Rational, magnitude, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import Integer, Rational, magnitude
 
 Polynomial: TypeAlias = Sequence[Rational]
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from exactipm.errors import CertificateError
-from exactipm.quotients import Unreduced
-from exactipm.rationals import Integer, Rational, abbreviate, over_one_denominator
+from exactipm.quotients import Unreduced, over_one_denominator
+from exactipm.rationals import Integer, Rational, abbreviate
 
 
 def require(holds: bool, condition: str, subject: str, fault: str) -> None:

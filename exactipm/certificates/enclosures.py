@@ -6,7 +6,8 @@ from exactipm.certificates.claims import Enclosed
 from exactipm.certificates.conditions import integers, require, require_rational
 from exactipm.certificates.matrices import check_semidefinite
 from exactipm.problems import LCP
-from exactipm.rationals import ONE, ZERO, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ONE, ZERO, Rational
 
 
 def check_enclosed(claim: Enclosed) -> tuple[str, ...]:

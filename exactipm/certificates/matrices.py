@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from exactipm.certificates.claims import Convexity
 from exactipm.certificates.conditions import require, require_rational
 from exactipm.problems import Matrix
-from exactipm.rationals import ZERO, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Rational
 
 _PRIME = 2**127 - 1
 

@@ -15,8 +15,8 @@ from exactipm.clock import Clock
 from exactipm.linalg.pivoting import nth_prime
 from exactipm.linalg.tearing import Tearing
 from exactipm.problems import Matrix
-from exactipm.quotients import quotients
-from exactipm.rationals import ONE, ZERO, Integer, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator, quotients
+from exactipm.rationals import ONE, ZERO, Integer, Rational
 
 if TYPE_CHECKING:
     from exactipm.linalg.lifting import Lifting

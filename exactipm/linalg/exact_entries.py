@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from exactipm.linalg.magnitudes import Entries, Indices, positions, split
 from exactipm.problems import Matrix
-from exactipm.rationals import ZERO, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Rational
 
 Exacts: TypeAlias = NDArray[Any]  # of rationals or integers
 

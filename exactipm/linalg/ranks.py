@@ -10,7 +10,8 @@ from exactipm.linalg.exact import SquareSystem
 from exactipm.linalg.exact_entries import ExactEntries
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
 from exactipm.problems import Matrix
-from exactipm.rationals import ONE, ZERO, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ONE, ZERO, Rational
 
 
 def rank_profile(A: Matrix, clock: Clock | None = None) -> tuple[list[int], list[int]]:

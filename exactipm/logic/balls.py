@@ -11,6 +11,7 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from exactipm.logic.terms import Term, subterms
+from exactipm.logic.work import charge_for
 
 BITS = 320  # with which proofs are checked
 _ONE_AT_A_TIME = threading.RLock()
@@ -38,18 +39,20 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def flint_rational(value: Any) -> Any:
+    charge_for(value)
     return fmpq(int(value.numerator), int(value.denominator))
 
 
 def ball(value: Any) -> Any:
+    charge_for(value)
     top, bottom = int(value.numerator), int(value.denominator)
     return arb(top) if bottom == 1 else arb(top) / bottom
 
 
-def constant_ball(term: Term) -> Any:
+def constant_ball(term: Term, known: dict[Term, Any] | None = None) -> Any:
     """Of a number with no variable. It is the whole line where nothing better is known."""
-    balls: dict[Term, Any] = {}
-    for node in subterms([term]):
+    balls = {} if known is None else known
+    for node in subterms([term], skip=balls.__contains__):
         operands = [balls[operand] for operand in node.operands]
         if node.is_number:
             balls[node] = ball(node.value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import reduce
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -48,6 +49,7 @@ class Evidence:
         self._true |= {axiom for term in subterms(self._true) for axiom in axioms(term)}
         self._stated: dict[Term, Signs] = {}
         self._signs: dict[Term, Signs] = {}
+        self._balls: dict[Term, Any] = {}
         for condition in self._true:
             if signs := SIGNS.get(condition.operation):
                 left, right = condition.operands
@@ -63,7 +65,8 @@ class Evidence:
         """For a term that is defined."""
         for node in subterms([term], skip=self._signs.__contains__):
             signs = _by_shape(node, [self._signs[operand] for operand in node.operands])
-            if node.is_constant and len(signs) > 1 and (sign := sign_of(constant_ball(node))):
+            is_open = node.is_constant and len(signs) > 1
+            if is_open and (sign := sign_of(constant_ball(node, self._balls))):
                 signs = frozenset({sign})
             self._signs[node] = signs & self._stated.get(node, ANY)
         return self._signs[term]

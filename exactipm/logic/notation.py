@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any, ClassVar
+from unicodedata import bidirectional
 
 from gmpy2 import mpq
 
 from exactipm.logic.formulas import Case, Clause, Variable
 from exactipm.logic.propositions import PROPOSITIONS, SIGNS, parts_of
 from exactipm.logic.terms import Term, subterms
-from exactipm.logic.work import charge
+from exactipm.logic.work import charge, charge_for
 
 RESERVED = frozenset(
     re.findall(r"\w+", "pi sqrt log exp tan abs max min integer and or true false")
@@ -47,9 +48,11 @@ class Notation:
         return _DOUBTFUL.sub(lambda match: f"(U+{ord(match[0]):04X})", name)
 
     def label(self, words: str) -> str:
-        return repr(words)
+        """A mark ends writing from right to left, which would turn the formula round."""
+        return repr(words) + "\u200e" * any(bidirectional(c) in ("R", "AL", "AN") for c in words)
 
     def number(self, value: Any) -> str:
+        charge_for(value)
         return str(value)
 
     def product(self, texts: Sequence[str]) -> str:
@@ -85,7 +88,7 @@ class Notation:
         for clause in self._case.clauses:
             yield from self._abbreviations(clause)
             texts = [self._texts[term][0] for term in clause.terms]
-            charge(sum(map(len, texts)) // 16)
+            charge(sum(map(len, texts)))
             if clause.kind != "let":
                 word = "suppose" if clause.kind == "suppose" else "then"
                 named = f" {self.label(clause.name)}" if clause.name else ""

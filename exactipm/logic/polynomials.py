@@ -62,7 +62,8 @@ def _lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
 
 def _sum(p: Quotient, q: Quotient) -> Quotient:
     if p.bottom == q.bottom:
-        charge(1 + len(p.top) // _FLINT_SPEED + _words(q.top))
+        leading = p.top.leading_coefficient().height_bits() // 64
+        charge(1 + len(p.top) // _FLINT_SPEED + leading + _words(q.top))
         return _lowest(p.top + q.top, p.bottom)
     return _lowest(times(p.top, q.bottom) + times(q.top, p.bottom), times(p.bottom, q.bottom))
 

@@ -33,7 +33,7 @@ TRUE, FALSE = Term("and"), Term("or")
 def compare(left: Term, signs: Signs, right: Term = NOUGHT) -> Term:
     """left - right has one of these signs, which are neither all nor none."""
     if left.is_number and right.is_number:
-        return TRUE if sign_of(left.value - right.value) in signs else FALSE
+        return TRUE if sign_of((left - right).value) in signs else FALSE
     return Term(RELATIONS[signs], left, right)
 
 

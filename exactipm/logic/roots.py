@@ -13,7 +13,9 @@ from exactipm.logic.work import charge
 
 def sign_patterns(polynomials: Sequence[Polynomial]) -> Iterator[list[int]]:
     """Their signs at each root of any of them, and on both sides of it."""
-    charge(sum(max(int(p.total_degree()), 0) for p in polynomials) ** 2)
+    degree = sum(max(int(p.total_degree()), 1) for p in polynomials)
+    words = sum(c.height_bits() for p in polynomials for c in p.coeffs()) // 64
+    charge(degree * (degree + words))
     univariate = list(map(_univariate, polynomials))
     whole = fmpq_poly([1])
     for polynomial in univariate:

@@ -18,7 +18,7 @@ System: TypeAlias = tuple[Term, ...]
 
 def cases(conditions: System, disjunction: Term) -> list[System]:
     require(disjunction in conditions, "it takes cases of something that is not given")
-    charge(len(conditions) * len(disjunction.operands))
+    charge(sum(len(conditions) + len(part.operands) for part in disjunction.operands))
     return [(*conditions, *parts_of(part)) for part in parts_of(disjunction, "or")]
 
 

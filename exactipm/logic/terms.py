@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 
 from gmpy2 import mpq
 
-from exactipm.logic.work import charge
+from exactipm.logic.work import charge, charge_for
 
 
 class Expression:
@@ -50,6 +50,8 @@ class Term(Expression):
     is_constant: bool
 
     def __new__(cls, operation: str, *operands: "Term", value: Any = None) -> "Term":
+        if operation in ("number", "power"):
+            charge_for(value)
         key = (operation, operands, value)
         if (term := cls._known.get(key)) is None:
             term = super().__new__(cls)
@@ -64,6 +66,7 @@ class Term(Expression):
 
     def __add__(self, other: "Term") -> "Term":
         if self.is_number and other.is_number:
+            charge_for(self.value, other.value)
             return number(self.value + other.value)
         return total([self, other])
 

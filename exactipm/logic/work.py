@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 from exactipm.errors import InputError
 
 _LARGEST_SHARE = 16  # one operation may take one part in so many, which bounds its memory
+_BITS_PER_UNIT = 32
 
 
 @dataclass
@@ -34,3 +36,12 @@ def charge(work: int) -> None:
         account.spent += work
         if max(account.spent, work * _LARGEST_SHARE) > account.limit:
             raise InputError(f"checking the proof passes the limit on work, {account.limit}")
+
+
+def charge_for(*numbers: Any) -> None:
+    """Whatever is done with a rational costs as much as its length."""
+    charge(sum(map(bit_length, numbers)) // _BITS_PER_UNIT)
+
+
+def bit_length(value: Any) -> int:
+    return int(value.numerator.bit_length() + value.denominator.bit_length())

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from exactipm.problems.matrix import Matrix
-from exactipm.rationals import ZERO, Rational, dot, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Rational, dot
 
 
 def product(left: Matrix, right: Matrix) -> Matrix:

@@ -7,7 +7,8 @@ from operator import lt, mul
 
 from gmpy2 import mpq
 
-from exactipm.rationals import ZERO, Integer, Rational, Vector, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Integer, Rational, Vector
 
 _SHORT = 2**256  # below it, gcds in a product cost less than clearing the rows of denominators
 

@@ -8,8 +8,8 @@ from exactipm.problems.algebra import row_times
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem
 from exactipm.problems.remainder import remainder
-from exactipm.quotients import quotients
-from exactipm.rationals import ONE, ZERO, Rational, over_one_denominator, same, scattered
+from exactipm.quotients import over_one_denominator, quotients
+from exactipm.rationals import ONE, ZERO, Rational, same, scattered
 
 # Rebuilding a model costs a few steps of the search, so one row in so many must go, and this many.
 _ROWS_PER_MERGE, _LEAST_MERGES = 5, 50

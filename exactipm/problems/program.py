@@ -23,7 +23,8 @@ from exactipm.problems.validation import (
     store,
     store_title_and_start,
 )
-from exactipm.rationals import ZERO, Rational, Vector, abbreviate, dot, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Rational, Vector, abbreviate, dot
 from exactipm.rich_display import RichDisplay
 
 Bounds: TypeAlias = tuple[Rational | None, ...]

@@ -11,7 +11,8 @@ from exactipm.fields.base import UP
 from exactipm.fields.rational import root_bound
 from exactipm.problems import Matrix, SelfDualProblem
 from exactipm.problems.algebra import infinity_norm
-from exactipm.rationals import ONE, Integer, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ONE, Integer, Rational
 
 
 def integer_scale(problem: SelfDualProblem) -> Integer:

@@ -11,7 +11,8 @@ from exactipm.linalg.exact import SingularError, solve_square
 from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import Matrix
 from exactipm.problems.embedding import slack
-from exactipm.rationals import ZERO, Integer, Rational, Vector, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Integer, Rational, Vector
 
 SquareSolver: TypeAlias = Callable[[Matrix, Sequence[Rational]], list[Rational]]
 

@@ -16,7 +16,8 @@ from exactipm.linalg.pivoting import choose_pivots, nth_prime
 from exactipm.linalg.unsymmetric import UnsymmetricSystem
 from exactipm.problems import LCP, Matrix
 from exactipm.problems.embedding import slack
-from exactipm.rationals import ZERO, Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import ZERO, Rational
 
 _GUARD = 64  # bits carried beyond those asked for
 _FIRST_STEPS = 6  # steps that may be slow, while the point is still far off

@@ -21,8 +21,8 @@ from exactipm.errors import CertificateError
 from exactipm.problems import Problem
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.presolve import Presolved
-from exactipm.quotients import for_an_answer
-from exactipm.rationals import Rational, Vector, over_one_denominator, same
+from exactipm.quotients import for_an_answer, over_one_denominator
+from exactipm.rationals import Rational, Vector, same
 from exactipm.solver.result import Result
 
 

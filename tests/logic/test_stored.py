@@ -179,6 +179,49 @@ def test_nor_can_a_hard_piece_of_algebra(arguments):
         verify(about(*arguments), limits=Limits(work=10**6))
 
 
+LONG = "7" * 50_000
+
+
+@pytest.mark.parametrize(
+    "entries, conditions, rule, given",
+    [
+        ([["number", "7e9999"], ["<", 5, 2]], [6] * 100, "roots", []),
+        (
+            [["number", LONG], *(["number", f"{k}"] for k in range(300))]
+            + [["<", k, 5] for k in range(6, 306)],
+            [4, *range(306, 606)],
+            "identity",
+            [1, 1],
+        ),
+        ([["and", *[4] * 2000], ["or", *[5] * 2000]], [6], "cases", [6]),
+        (
+            [
+                ["power", f"-{LONG}", 0],
+                *(["power", f"-{k}", 0] for k in range(1, 300)),
+                ["add", *range(6, 305)],
+                ["multiply", 5, 305],
+                [">", 0, 2],
+            ],
+            [307, 4],
+            "coefficients",
+            [306],
+        ),
+    ],
+    ids=["constants", "numbers", "cases", "exponents"],
+)
+def test_nor_can_many_uses_of_one_long_term(entries, conditions, rule, given):
+    forged = STEP | {"rule": rule, "terms": given, "conditions": conditions}
+    document = SQUARE | {"terms": SQUARE["terms"] + entries, "steps": [forged]}
+    with pytest.raises(InputError, match="limit on work"):
+        verify(document, limits=Limits(work=10**6))
+
+
+def test_a_label_cannot_turn_the_formula_round():
+    document = deepcopy(SQUARE)
+    document["theorem"][0]["clauses"][0]["name"] = "\u05d0"
+    assert verify(document).lines()[1] == "  then '\u05d0'\u200e: x^2 >= 0"
+
+
 def test_the_limit_on_work_is_the_users():
     with pytest.raises(InputError, match=r"limit on work, 100$"):
         verify(PROOFS["proof-root"], limits=Limits(work=100))

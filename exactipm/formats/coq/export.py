@@ -16,7 +16,8 @@ from exactipm.formats.coq.plain import plain_lines
 from exactipm.formats.files import PathLike, write_text
 from exactipm.formats.inequalities import multipliers_of, require_rational_lp
 from exactipm.problems import Model, Problem
-from exactipm.rationals import Rational, over_one_denominator
+from exactipm.quotients import over_one_denominator
+from exactipm.rationals import Rational
 
 # The longest integers of a certificate that are written in decimal, which Coq reads slowly.
 _DECIMAL_BITS, _DECIMAL_BITS_IF_SMALL = 24, 400

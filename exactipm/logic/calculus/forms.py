@@ -15,7 +15,7 @@ from weakref import WeakValueDictionary
 from gmpy2 import mpq
 
 from exactipm.logic import terms
-from exactipm.logic.work import charge
+from exactipm.logic.work import bit_length, charge, charge_for
 from exactipm.rationals import Rational
 
 Exponent: TypeAlias = Any  # an int, or a rational that is not whole
@@ -160,10 +160,6 @@ class Form:
         return {monomial: Form(found) for monomial, found in groups.items()}
 
 
-def bit_length(value: Rational) -> int:
-    return int(value.numerator.bit_length() + value.denominator.bit_length())
-
-
 def _tidy(exponent: Exponent) -> Exponent:
     return int(exponent) if exponent.denominator == 1 else exponent
 
@@ -181,6 +177,7 @@ def product(powers: Iterable[tuple[Atom, Exponent]], coefficient: Any = 1) -> Fo
     exponents: dict[Atom, Exponent] = {}
     for a, e in powers:
         exponents[a] = exponents.get(a, 0) + e
+    charge_for(*exponents.values())
     kept, sums = [], []
     for a, e in exponents.items():
         if a.kind == "number":

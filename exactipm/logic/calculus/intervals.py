@@ -14,13 +14,12 @@ from exactipm.logic.calculus.forms import (
     Exponent,
     Form,
     atom,
-    bit_length,
     derivative,
     remembered,
     total,
 )
 from exactipm.logic.signs import sign_of
-from exactipm.logic.work import charge
+from exactipm.logic.work import bit_length, charge
 
 _INFINITY, _ZERO = arb.pos_inf(), arb(0)
 _BERNSTEIN_WORK = 5000  # coefficients times the square of the degree
