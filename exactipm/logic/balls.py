@@ -49,9 +49,9 @@ def ball(value: Any) -> Any:
     return arb(top) if bottom == 1 else arb(top) / bottom
 
 
-def constant_ball(term: Term, known: dict[Term, Any] | None = None) -> Any:
-    """Of a number with no variable. It is the whole line where nothing better is known."""
-    balls = {} if known is None else known
+def constant_ball(term: Term, balls: dict[Term, Any]) -> Any:
+    """Of a number with no variable. It is the whole line where nothing better is known. `balls`
+    keeps those of its subterms."""
     for node in subterms([term], skip=balls.__contains__):
         operands = [balls[operand] for operand in node.operands]
         if node.is_number:

@@ -51,9 +51,10 @@ def prove(
             task = partial(_attempt, lemma, start + seconds * _SHARE_FOR_PROOF, max_size)
             found = _await(worker, task, end)
             verdict = Verdict(reason=found) if isinstance(found, str) else found
+        proved = _proved(lemma, verdict) if verdict.scope else {}  # within the time limit
         if not (verdict.every_size or verdict.counterexample or verdict.is_error) and time() < end:
             searched = _await(worker, partial(_search, lemma), end)
-    return _report(lemma, verdict, searched if isinstance(searched, Report) else None)
+    return _report(lemma, verdict, proved, searched if isinstance(searched, Report) else None)
 
 
 def _await(worker: Executor, task: Callable[[], Value], end: float) -> Value | str:
@@ -78,7 +79,9 @@ def _search(lemma: Definition) -> Report:
         return replace(check([replace(lemma, proof=None)])[0], _lemma=None)
 
 
-def _report(lemma: Definition, verdict: Verdict, searched: Report | None) -> Report:
+def _report(
+    lemma: Definition, verdict: Verdict, proved: dict[str, Any], searched: Report | None
+) -> Report:
     expected = Outcome.REFUTED if lemma.counterexample else Outcome.PROVED
     about = {"id": lemma.id, "source": lemma.source, "statement": lemma.statement}
     report = searched or Report(**about, outcome=Outcome.TESTED, expected=expected, note=lemma.note)  # type: ignore[arg-type]
@@ -87,8 +90,8 @@ def _report(lemma: Definition, verdict: Verdict, searched: Report | None) -> Rep
         findings = {"outcome": Outcome.REFUTED, "counterexample": counterexample}
         if not fails_here(lemma, counterexample):
             findings = {"outcome": Outcome.ERROR, "reason": UNLIKE_A_WORKER, "counterexample": None}
-    elif verdict.scope and report.outcome != Outcome.ERROR:
-        findings = _proved(lemma, verdict)
+    elif proved and report.outcome != Outcome.ERROR:
+        findings = proved
     else:
         outcome = Outcome.ERROR if verdict.is_error else Outcome.INCONCLUSIVE
         findings = {"outcome": outcome, "reason": verdict.reason or report.reason}

@@ -58,7 +58,7 @@ def translated(known: Knowledge, evident: list[Fact]) -> Iterator[tuple[Fact, bo
 
 def _enclosure(constant: Term) -> Iterator[Term]:
     with precision(BITS):
-        ball = constant_ball(constant)
+        ball = constant_ball(constant, {})
     if ball.is_finite() and abs(ball) < 2**BITS:
         for side, signs in ((-1, POSITIVE), (2, NEGATIVE)):
             end = midpoint(ball) * 2**_CONSTANT_BITS // 1 + side
