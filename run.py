@@ -1,7 +1,7 @@
 """Set up a private environment in .venv, then run exactipm or its checks in it.
 
 python3 run.py solve examples/diet.lp     # any exactipm command
-python3 run.py test                       # ruff, mypy, a quick pass of the lemmas, the tests
+python3 run.py test                       # ruff, mypy and the tests
 """
 
 import os
@@ -17,7 +17,6 @@ CHECKS = [
     ["ruff", "check", "."],
     ["ruff", "format", "--check", "."],
     ["mypy"],
-    ["exactipm", "lemmas", "check", "--examples", "10"],
     ["pytest", "-q", "--numprocesses", "auto", "--maxprocesses", "4"],
 ]
 

@@ -9,9 +9,9 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
-import scipy.linalg
 import sympy
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -134,20 +134,13 @@ def test_a_strategys_function_gets_exact_arrays():
     assert lemma({"G": grams})(lambda G: semidefinite(G)).check(examples=10).outcome == "tested"
 
 
-def has_a_factor(n):
-    try:
-        return len(scipy.linalg.cholesky(scipy.linalg.hilbert(n))) == n
-    except np.linalg.LinAlgError:
-        return False
-
-
 @pytest.mark.parametrize(
     "true",
     [
         lambda n: np.poly1d([1, 0, 0])(10**10 * int(n)) == 10**20 * n * n,
         lambda n: np.lcm(10**12 + 1, 10**12 * int(n)) >= 10**24,
         lambda n: (1 + sympy.sqrt(int(n))) ** 2 == 1 + n + 2 * sympy.sqrt(int(n)),
-        lambda n: has_a_factor(int(n)),
+        lambda n: not mpmath.isint(math.erf(int(n))),
     ],
 )
 def test_another_librarys_arithmetic_refutes_nothing(true):

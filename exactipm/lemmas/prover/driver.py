@@ -104,9 +104,9 @@ def _proved(lemma: Definition, verdict: Verdict) -> dict[str, Any]:
         certificate = verdict.document and CheckedProof(verdict.document)
     except (CertificateError, InputError) as error:
         return {"outcome": Outcome.INCONCLUSIVE, "reason": f"the proof was not accepted: {error}"}
-    if not reads_as(
-        lemma, verdict.largest, certificate.lines() if certificate else verdict.theorem
-    ):
-        return {"outcome": Outcome.ERROR, "reason": UNLIKE_A_WORKER}
+    theorem = certificate.lines() if certificate else verdict.theorem
+    with redirect_stdout(sys.stderr):
+        if not reads_as(lemma, verdict.largest, theorem):
+            return {"outcome": Outcome.ERROR, "reason": UNLIKE_A_WORKER}
     findings = {"outcome": Outcome.PROVED, "proved_by": "machine", "certificate": certificate}
     return findings | {"scope": verdict.scope, "trusted": verdict.trusted, "reason": ""}

@@ -44,11 +44,13 @@ def retyped(
         if len(found) > _MOST_KEPT:
             found.clear()
         found[key] = value, []  # a line may use the name that it assigns
-        lines = [FunctionType(maker, namespace) for maker in makers(code, name, scope)]
+        made = makers(code, name, scope, _is_machine(value))  # a helper's stores are cut unseen
+        lines = [FunctionType(maker, namespace) for maker in made]
         found[key] = value, [_origin(line, run_exactly) for line in lines]
     origins = found[key][1]
     readings = [origin.exact for origin in origins if _same(origin.rounded, value)]
-    if not readings and any(origin.rounds for origin in origins) and _holds_integers(value):
+    is_whole = type(value) is int or _is_machine(value)
+    if is_whole and not readings and any(origin.rounds for origin in origins):
         raise InexactError(f"{name} may have been cut to whole numbers: make it of Fractions")
     if not all(_same(reading, readings[0], exactly=True) for reading in readings):
         raise InexactError(f"{name} may have been rounded as it was changed: make it of Fractions")
@@ -67,14 +69,13 @@ def _origin(line: FunctionType, run_exactly: Callable[[FunctionType], Any]) -> O
         return Origin(rounds=has_fractions and cuts)
 
 
-def _holds_integers(value: Any) -> bool:
-    return type(value) is int or (isinstance(value, np.ndarray) and value.dtype.kind in "iu")
+def _is_machine(value: Any) -> bool:
+    return isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iu"
 
 
 def may_have_overflowed(value: Any) -> bool:
     """Machine integers that wrapped around are nearly always huge, and data seldom is."""
-    is_machine = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iu"
-    return is_machine and bool(np.any(np.abs(value.astype(float)) > _LARGEST_TRUSTED))
+    return _is_machine(value) and bool(np.any(np.abs(value.astype(float)) > _LARGEST_TRUSTED))
 
 
 def differs(origin: Origin) -> bool:

@@ -23,6 +23,7 @@ _UNDERSTOOD = re.compile(
     r"|RAISE_VARARGS|RERAISE|IMPORT_(NAME|FROM)"
 )
 _CONSTRUCTS = {"PUSH_EXC_INFO": "try or with", "STORE_GLOBAL": "a global variable that it changes"}
+_CONSTANTS = ("LOAD_CONST", "LOAD_SMALL_INT", "RETURN_CONST")
 _BRINGS_A_VALUE = re.compile(r"CALL(_KW|_FUNCTION_EX)?|FOR_ITER|LOAD_NAME")
 _NULL_COMES_FIRST = sys.version_info < (3, 13)  # on the stack, before a function to be called
 
@@ -98,7 +99,7 @@ def _replacement(instruction: Any, code: CodeType, hooks: Hooks) -> list[Any]:
     match "BINARY_SUBSCR" if name == "BINARY_OP" and argument.name == "SUBSCR" else name:
         case "LOAD_CONST" if isinstance(argument, CodeType):
             return [(name, rewritten(argument, hooks))]
-        case "LOAD_CONST" | "RETURN_CONST" if load := hooks.constant(code, argument, place):
+        case _ if name in _CONSTANTS and (load := hooks.constant(code, argument, place)):
             return _call(load, 0) + [("RETURN_VALUE",)] * (name == "RETURN_CONST")
         case "LOAD_GLOBAL":
             null, variable = [("PUSH_NULL",)] * argument[0], argument[1]

@@ -4,9 +4,9 @@ import ast
 import linecache
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from types import CodeType
 from typing import Any
@@ -54,9 +54,10 @@ def segment(file: str, place: Any) -> str:
     return b"".join(lines)[place.col_offset :].decode(errors="replace")
 
 
-def makers(code: CodeType, name: str, scope: str) -> Iterator[CodeType]:
+def makers(code: CodeType, name: str, scope: str, is_handed: bool) -> Iterator[CodeType]:
     """Functions that repeat how a variable of this code may have got its value, one for each
-    statement that binds or changes it. The scope is "global", "free", "default" or "class C"."""
+    statement that binds or changes it. The scope is "global", "free", "default" or "class C".
+    If `is_handed`, a function that gets the variable counts as changing it."""
     file = code.co_filename
     file = (
         _CELLS
@@ -83,29 +84,29 @@ def makers(code: CodeType, name: str, scope: str) -> Iterator[CodeType]:
     owners: Any = {"free": around, "global": [tree]}.get(scope, classes)
     bodies = [owner.body for owner in owners if isinstance(owner.body, list)]
     lines = [statement for body in bodies for statement in _statements(body)]
-    for k in (k for k, statement in enumerate(lines) if _changes(statement, name)):
-        yield _function(_leading_to(name, lines, k), ast.Name(name, ast.Load()), file)
+    changes = partial(_changes, handed=name * is_handed)
+    for k in (k for k, statement in enumerate(lines) if changes(statement, name)):
+        yield _function(_leading_to(name, lines, k, changes), ast.Name(name, ast.Load()), file)
 
 
-def _leading_to(name: str, lines: list[ast.stmt], last: int) -> list[ast.stmt]:
+def _leading_to(
+    name: str, lines: list[ast.stmt], last: int, changes: Callable[[ast.stmt, str], bool]
+) -> list[ast.stmt]:
     """The lines that give the name its value; and those of any variable in them that has since
     got another one."""
     needed, wanted = list[ast.stmt](), {name}
     for k, statement in reversed(list(enumerate(lines[: last + 1]))):
-        if not (changed := {x for x in wanted if _changes(statement, x)}):
+        if not (changed := {x for x in wanted if changes(statement, x)}):
             continue
-        names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+        if isinstance(statement, ast.Assign | ast.AnnAssign | ast.ImportFrom):
+            wanted -= changed
         if isinstance(statement, ast.ImportFrom):
             aliases = {alias.asname or alias.name: alias for alias in statement.names}
             own = [aliases.get(x) or ast.alias(x) for x in sorted(changed)]
-            statement, wanted = (
-                ast.ImportFrom(statement.module, own, statement.level),
-                wanted - changed,
-            )
-        elif isinstance(statement, ast.Assign | ast.AnnAssign):
-            wanted -= changed
+            statement = ast.ImportFrom(statement.module, own, statement.level)
+        names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
         used = {node.id for node in names if isinstance(node.ctx, ast.Load)}
-        wanted |= {x for x in used if any(_changes(later, x) for later in lines[k:])}
+        wanted |= {x for x in used if any(changes(later, x) for later in lines[k:])}
         needed.append(statement)
     return needed[::-1]
 
@@ -118,9 +119,9 @@ def _statements(body: Sequence[ast.stmt]) -> Iterator[ast.stmt]:
             yield statement
 
 
-def _changes(statement: ast.stmt, name: str) -> bool:
-    """Whether it imports the name, stores into it or a part of it, or for no result calls one of
-    its methods or hands it to a function."""
+def _changes(statement: ast.stmt, name: str, handed: str) -> bool:
+    """Whether it imports the name, stores into it or a part of it, or calls one of its methods for
+    no result; or, for the name `handed`, so calls a function with it."""
     if isinstance(statement, ast.ImportFrom):
         names = {alias.asname or alias.name for alias in statement.names}
         is_exported = hasattr(sys.modules.get(statement.module or ""), name)
@@ -128,7 +129,7 @@ def _changes(statement: ast.stmt, name: str) -> bool:
     stores = (n for n in ast.walk(statement) if isinstance(getattr(n, "ctx", None), ast.Store))
     alone = (n.value for n in ast.walk(statement) if isinstance(n, ast.Expr))
     calls = (call for call in alone if isinstance(call, ast.Call))
-    methods = (part for call in calls for part in _written_to(call))
+    methods = (part for call in calls for part in _written_to(call, name == handed))
     for node in (*stores, *methods):
         while isinstance(node, ast.Subscript | ast.Attribute):
             node = node.value
@@ -137,11 +138,11 @@ def _changes(statement: ast.stmt, name: str) -> bool:
     return False
 
 
-def _written_to(call: ast.Call) -> list[ast.expr]:
+def _written_to(call: ast.Call, by_any_function: bool) -> list[ast.expr]:
     match call.func:
-        case ast.Name(id="print" | "display"):
-            return []
-        case ast.Name() | ast.Attribute(attr="fill_diagonal"):
+        case ast.Attribute(attr="fill_diagonal"):
+            return call.args[:1]
+        case ast.Name(id=name) if by_any_function and name != "print":
             return call.args
     return [call.func]
 

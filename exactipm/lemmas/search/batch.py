@@ -79,9 +79,8 @@ def check(
 def fails_here(lemma: Definition, counterexample: Counterexample) -> bool:
     """A worker's counterexample is decided again in the caller's process."""
     with suppress(Exception), redirect_stdout(sys.stderr):
-        return (
-            replace(lemma, time_limit=None).evaluate(**counterexample.instance).status == "violated"
-        )
+        patient = replace(lemma, time_limit=None)
+        return patient.evaluate(**counterexample.instance).status == "violated"
     return False
 
 
