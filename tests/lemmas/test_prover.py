@@ -355,3 +355,13 @@ def test_the_shared_statements(root):
     for name, statement in runpy.run_path(str(path)).items():
         if isinstance(statement, Lemma):
             assert bool(attempt(statement, 60).scope) == name.startswith("true"), name
+
+
+def test_a_proof_outlives_a_worker_that_is_stuck_at_a_larger_size(monkeypatch):
+    def never_reports(worker, task, end):
+        task()
+        return "the time ran out"
+
+    monkeypatch.setattr("exactipm.lemmas.prover.driver._await", never_reports)
+    report = lemma({"x": some.vectors()}, effort=0.01)(lambda x: le(0, x @ x)).prove()
+    assert report.certificate and report.scope == "every real vector x of length 1 to 4"

@@ -1,6 +1,6 @@
 """The attempt at a proof: size by size, every obligation of every case."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count, cycle
@@ -58,10 +58,16 @@ class _Size:
         return not rests_on_z3(*self.met.values())
 
 
-def attempt(lemma: Definition, seconds: float, max_size: int | None = None) -> Verdict:
-    """Works in this process, and so keeps the time only as well as its back ends do."""
+def attempt(
+    lemma: Definition,
+    seconds: float,
+    max_size: int | None = None,
+    keep: Callable[[Verdict], object] | None = None,
+) -> Verdict:
+    """Works in this process, and so keeps the time only as well as its back ends do. `keep` gets
+    the verdict so far, before work that could only improve on it."""
     try:
-        return _Attempt(lemma, Deadline(seconds), max_size).run()
+        return _Attempt(lemma, Deadline(seconds), max_size, keep).run()
     except RefutedError as refutation:
         return Verdict(counterexample=refutation.counterexample)
     except InputError as error:
@@ -69,8 +75,10 @@ def attempt(lemma: Definition, seconds: float, max_size: int | None = None) -> V
 
 
 class _Attempt:
-    def __init__(self, lemma: Definition, deadline: Deadline, max_size: int | None) -> None:
-        self._lemma, self._deadline, self._max_size = lemma, deadline, max_size
+    def __init__(
+        self, lemma: Definition, deadline: Deadline, max_size: int | None, keep: Any
+    ) -> None:
+        self._lemma, self._deadline, self._max_size, self._keep = lemma, deadline, max_size, keep
         self._trials, self._refuter = Trials(lemma), Refuter(deadline)
         self._is_met = False  # some instance meets the hypotheses of a conclusion
         self._working_on = "the statement is a formula"
@@ -119,10 +127,14 @@ class _Attempt:
             self._is_enough |= last or is_large
             if self._is_enough and not was_enough:
                 unchecked = [duty for duty, step in size.met.items() if rests_on_z3(step)]
+                if unchecked and self._keep:
+                    self._keep(self._verdict(size))
                 with suppress(_Unproved):
                     self._settle(size, _CHECKED_PROOF, unchecked)
             if last:
                 return
+            if self._is_enough and self._keep:
+                self._keep(self._verdict(size))
 
     def _verdict(self, size: _Size) -> Verdict:
         cases, steps = size.trace.cases, without_repeats(in_order(size.met.values()))

@@ -1,11 +1,14 @@
 """Proving a lemma in a process of its own, which ends when the time is up."""
 
+import pickle
 import sys
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import time
 from typing import Any, TypeVar
 
@@ -13,6 +16,7 @@ from exactipm.api.proofs import CheckedProof
 from exactipm.clock import LONGEST_TIMER
 from exactipm.errors import CertificateError, InputError
 from exactipm.executors import open_executor
+from exactipm.formats.files import replacing
 from exactipm.lemmas.prover.verdict import Verdict
 from exactipm.lemmas.report import Outcome, Report
 from exactipm.lemmas.search.batch import UNLIKE_A_WORKER, check, fails_here
@@ -46,11 +50,13 @@ def prove(
     seconds, start = min(time_limit, LONGEST_TIMER), time()
     end = start + seconds * (1 - _SHARE_FOR_CLOSING)
     verdict, searched = Verdict(reason="the stored counterexample is none"), None
-    with open_executor(jobs=1, time_limit=seconds) as worker:
+    with TemporaryDirectory() as folder, open_executor(jobs=1, time_limit=seconds) as worker:
         if not lemma.counterexample:
-            task = partial(_attempt, lemma, start + seconds * _SHARE_FOR_PROOF, max_size)
-            found = _await(worker, task, end)
-            verdict = Verdict(reason=found) if isinstance(found, str) else found
+            kept = Path(folder, "verdict")  # outlives a worker that is stuck, or dies
+            task = partial(_attempt, lemma, start + seconds * _SHARE_FOR_PROOF, max_size, kept)
+            if isinstance(found := _await(worker, task, end), str):
+                found = pickle.loads(kept.read_bytes()) if kept.exists() else Verdict(reason=found)
+            verdict = found
         proved = _proved(lemma, verdict) if verdict.scope else {}  # within the time limit
         if not (verdict.every_size or verdict.counterexample or verdict.is_error) and time() < end:
             searched = _await(worker, partial(_search, lemma), end)
@@ -67,11 +73,15 @@ def _await(worker: Executor, task: Callable[[], Value], end: float) -> Value | s
         return describe(error)
 
 
-def _attempt(lemma: Definition, end: float, max_size: int | None) -> Verdict:
+def _attempt(lemma: Definition, end: float, max_size: int | None, kept: Path) -> Verdict:
     from exactipm.lemmas.prover.attempt import attempt  # Z3 and SciPy load in the worker alone
 
+    def keep(verdict: Verdict) -> None:
+        with replacing(kept) as temporary:
+            temporary.write_bytes(pickle.dumps(verdict))
+
     with redirect_stdout(sys.stderr):
-        return attempt(lemma, end - time(), max_size)
+        return attempt(lemma, end - time(), max_size, keep)
 
 
 def _search(lemma: Definition) -> Report:

@@ -7,6 +7,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactipm.lemmas.prover import steps
+from exactipm.lemmas.prover.effort import OutOfTimeError
 from exactipm.lemmas.prover.steps import System
 from exactipm.logic.polynomials import Polynomial, Ring, places
 from exactipm.logic.propositions import RELATIONS, negation
@@ -22,6 +23,8 @@ from exactipm.logic.signs import (
 )
 from exactipm.logic.steps import Step
 from exactipm.logic.terms import NOUGHT, Term, number, product, total
+
+_MOST_TERMS = 20_000  # one step on a longer polynomial outlasts any deadline, and leads nowhere
 
 Identity = Callable[[], Term | tuple[Term, Term]]  # one term is equal to the polynomial
 
@@ -44,6 +47,8 @@ class Polynomials(Ring):
         return self._terms[key]
 
     def factors(self, polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+        if len(polynomial) > _MOST_TERMS:
+            raise OutOfTimeError
         if (key := str(polynomial)) not in self._factors:
             self._factors[key] = polynomial.factor()
         return self._factors[key]  # type: ignore[no-any-return]
