@@ -87,6 +87,21 @@ refused = lemma(T)(hiding(FACTORIALS))
     assert "may have overflowed" in attempt(found["refused"], 60).reason
 
 
+def test_lines_that_no_function_can_hold_are_not_repeated(tmp_path):
+    (path := tmp_path / "statements.py").write_text(
+        """
+from exactipm.lemmas import le, lemma, strategies
+try:
+    from math import *
+    COUNT = 3
+except ImportError:
+    pass
+true = lemma({"t": strategies.positive_rationals()})(lambda t: le(t, COUNT * t))
+"""
+    )
+    assert attempt(runpy.run_path(str(path))["true"], 60).document
+
+
 def test_a_strategy_that_rounds_refutes_only_what_fails_by_more():
     roots = {"t": st.sampled_from([0, 2]).flatmap(st.just).map(math.sqrt)}
     report = lemma(roots)(lambda t: le(t * t, 2)).check(examples=5)

@@ -86,7 +86,8 @@ def makers(code: CodeType, name: str, scope: str, is_handed: bool) -> Iterator[C
     lines = [statement for body in bodies for statement in _statements(body)]
     changes = partial(_changes, handed=name * is_handed)
     for k in (k for k, statement in enumerate(lines) if changes(statement, name)):
-        yield _function(_leading_to(name, lines, k, changes), ast.Name(name, ast.Load()), file)
+        with suppress(SyntaxError):  # `import *` and `await` cannot stand in a plain function
+            yield _function(_leading_to(name, lines, k, changes), ast.Name(name, ast.Load()), file)
 
 
 def _leading_to(
