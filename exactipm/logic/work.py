@@ -40,7 +40,8 @@ def charge(work: int) -> None:
 
 def charge_for(*numbers: Any) -> None:
     """Whatever is done with a rational costs as much as its length."""
-    charge(sum(map(bit_length, numbers)) // _BITS_PER_UNIT)
+    if _account.get():  # the search calls this very often, and has no budget
+        charge(sum(map(bit_length, numbers)) // _BITS_PER_UNIT)
 
 
 def bit_length(value: Any) -> int:

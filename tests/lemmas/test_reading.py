@@ -220,7 +220,7 @@ CELLS = [
     """T = {"t": S.positive_rationals()}
 true = lemma(T)(lambda t: le(t, third(1) * 49 * t) & lt(t, (1 + 1e-20) * t) & lt(t, HAIR * t))
 false = lemma(T)(lambda t: le(HAIR * t, t))
-print(true.check(examples=5).outcome, true.prove().outcome, false.check(examples=5).outcome)""",
+print(true.check(examples=5).outcome, true.prove().outcome, false.prove().outcome)""",
 ]
 NOTEBOOK = f"""
 from IPython import InteractiveShell

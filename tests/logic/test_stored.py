@@ -111,10 +111,10 @@ def damage(document, chance):
 @pytest.mark.parametrize("name", PROOFS)
 def test_a_damaged_proof_is_rejected_plainly_or_is_still_of_a_true_theorem(name):
     chance, outcomes = random.Random(name), []
-    for _ in range(100):
+    for _ in range(150):
         damage(document := deepcopy(PROOFS[name]), chance)
         outcomes.append(accepted(document))
-    assert outcomes.count(False) > 60
+    assert outcomes.count(False) > 100
 
 
 def test_damaged_text_is_rejected_plainly(tmp_path):

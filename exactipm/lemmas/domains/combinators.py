@@ -302,13 +302,9 @@ class Extended(Named):
                 if not isinstance(given, st.SearchStrategy):
                     given = domain_of(call_exactly(given, dict(value)))
             except Exception:  # the function may want an input that is left out
-                given = Undetermined()
+                given = Domain()  # of which nothing is known
             yield given, value[name]
 
     def names(self) -> set[str]:
         base = domain_of(self.base)
         return {*self.more, *(base.names() if isinstance(base, Named) else ())}
-
-
-class Undetermined(Domain):
-    """One that could not be made."""

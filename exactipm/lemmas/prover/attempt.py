@@ -145,8 +145,10 @@ class _Attempt:
             check_obligations(cases, steps)
             for step in (step for step in steps if step.rule != Z3):
                 check_step(step)
-        about = document, tuple(theorem_lines(cases)), size.largest
-        return Verdict(scope(cases), trusted(steps), not size.trace.cut_short, *about)
+        theorem = () if document else tuple(theorem_lines(cases))
+        return Verdict(
+            scope(cases), trusted(steps), not size.trace.cut_short, document, theorem, size.largest
+        )
 
     def _doubt_about_hypotheses(self, trace: Trace) -> str:
         """From contradictory hypotheses anything follows, and nobody means that."""

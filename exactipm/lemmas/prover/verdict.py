@@ -20,8 +20,8 @@ _GROUNDS = {
 @dataclass(frozen=True)
 class Verdict:
     """A proof has a `scope`, and unless it rests on Z3, a `document` that is yet to be checked.
-    `every_size` says that no size of the domain was left out. `theorem` is the text of the formula
-    up to the size `largest`."""
+    `every_size` says that no size of the domain was left out. The proof is of the formula up to the
+    size `largest`; `theorem` is its text, where there is no document to tell."""
 
     scope: str = ""
     trusted: tuple[str, ...] = ()

@@ -85,11 +85,12 @@ def foreign(function: Any) -> Any:
         return Replaced(function, lambda *_, **__: not_understood(name or owner.__name__))
     if isinstance(function, type) or not name or module.startswith("numpy.random"):
         return function
-    package = module.partition(".")[0]
-    if package in sys.stdlib_module_names and not wraps_users(function):
+    if wraps_users(function):
+        return Replaced(function, partial(_call_a_wrapper, function))
+    if (package := module.partition(".")[0]) in sys.stdlib_module_names:
         return function
     call = {"numpy": _call_numpy, "exactipm": _call_the_toolkit}.get(package, _call_a_library)
-    return Replaced(function, partial(_call_a_library if wraps_users(function) else call, function))
+    return Replaced(function, partial(call, function))
 
 
 def wraps_users(function: Any) -> bool:
@@ -99,14 +100,21 @@ def wraps_users(function: Any) -> bool:
 
 def computes_unseen(kind: type) -> bool:
     """Whether it is another library's type, with an arithmetic of its own."""
+    if not hasattr(kind, "__truediv__") or issubclass(kind, Rational):
+        return False
     package = kind.__module__.partition(".")[0]
-    is_known = package in _EXACT_PACKAGES or package in sys.stdlib_module_names or is_users(kind)
-    return hasattr(kind, "__truediv__") and not (is_known or issubclass(kind, Rational))
+    return not (package in _EXACT_PACKAGES or package in sys.stdlib_module_names or is_users(kind))
+
+
+def _call_a_wrapper(function: Callable[..., Any], *given: Any, **options: Any) -> Any:
+    """It calls the user's function as Python compiled it."""
+    distrust(function.__name__)
+    return function(*given, **options)
 
 
 def _call_a_library(function: Callable[..., Any], *given: Any, **options: Any) -> Any:
     entries = (v.flat if isinstance(v, np.ndarray) else [v] for v in given)
-    if wraps_users(function) or any(Inexact in map(type, values) for values in entries):
+    if any(Inexact in map(type, values) for values in entries):
         distrust(function.__name__)
     return function(*given, **options)
 

@@ -43,13 +43,13 @@ def lies_in_domain(lemma: Definition, inputs: Mapping[str, Any]) -> bool | None:
 
 def _part_by_part(lemma: Definition, strategy: Any, value: Any) -> bool | None:
     """One part may have a formula though another has none."""
-    if (seen := (domain := domain_of(strategy)).contains(value)) is not None:
-        return seen
-    if isinstance(domain, Named):
+    if isinstance(domain := domain_of(strategy), Named) and isinstance(value, Mapping):
         return all_hold(_part_by_part(lemma, *part) for part in domain.parts(value))
+    if (seen := domain.contains(value)) is not None or isinstance(value, Mapping):
+        return seen
     inputs: Any = Dictionaries({"part": strategy})
     alone = replace(lemma, inputs=inputs, body=lambda part: None, constants={})
-    return None if isinstance(value, Mapping) else _traced_back(alone, {"part": value}, True)
+    return _traced_back(alone, {"part": value}, is_a_part=True)
 
 
 def _traced_back(lemma: Definition, values: Mapping[str, Any], is_a_part: bool) -> bool | None:

@@ -42,9 +42,8 @@ class Path:
         self._script = script
         self.forks: list[_Fork] = []
         self.events: list[Any] = []
-        self._foregone: list[
-            tuple[int, Term]
-        ] = []  # asked and known since the last clause, by line
+        # What was asked and known since the last clause, with its line.
+        self._foregone: list[tuple[int, Term]] = []
         self._premises: list[Term] = []
         self._evidence: Evidence | None = None
 
@@ -95,8 +94,8 @@ class Path:
     def state(self, kind: Any, name: str, proposition: Term) -> None:
         since = takewhile(lambda e: type(e) is not Clause or e.kind == "let", self.events[::-1])
         if proposition is TRUE and not any(type(e) is _Fork and e.question for e in since):
-            # `t * t >= 0` is to be shown, and not "true"
-            proposition = all_of(known for line, known in self._foregone if line >= _line())
+            start = _line()  # `t * t >= 0` is to be shown, and not "true"
+            proposition = all_of(known for line, known in self._foregone if line >= start)
         self._foregone.clear()
         self.events.append(Clause(kind, (proposition,), name))
         if proposition is FALSE or (kind == "suppose" and self._shows(negation(proposition))):
