@@ -5,12 +5,13 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any, TypeVar
 
-from exactipm.api.solving import solve
+from exactipm.api.solving import solve_model
 from exactipm.clock import Clock
-from exactipm.errors import InputError
+from exactipm.errors import InputError, warn
 from exactipm.executors import isolated_map, open_executor
 from exactipm.modelling.libraries import library_of_model
 from exactipm.modelling.sources import Source, solvable_or_algebraic
+from exactipm.problems import LCP, Problem
 from exactipm.solver.result import Result
 
 Loaded = TypeVar("Loaded")
@@ -38,8 +39,23 @@ def solve_many(
     Clock(time_limit)  # refuses a bad limit once, and not for every model
     enforced = None if jobs == 1 else time_limit  # one job stays in the calling process
     with open_executor(jobs=jobs, dask=dask, executor=executor, time_limit=enforced) as workers:
-        task = partial(solve, vertex=vertex, sufficient=sufficient, time_limit=time_limit)
-        return list(solve_each(problems, solvable_or_algebraic, task, workers))
+        task = partial(_solve_and_warn_later, time_limit, vertex=vertex, sufficient=sufficient)
+        outcomes: list[Result | Exception] = []
+        for k, outcome in enumerate(solve_each(problems, solvable_or_algebraic, task, workers)):
+            result, warnings = (outcome, []) if isinstance(outcome, Exception) else outcome
+            for warning in warnings:
+                warn(f"problems[{k}]: {warning}")
+            outcomes.append(result)
+        return outcomes
+
+
+def _solve_and_warn_later(
+    time_limit: float | None, model: Problem | LCP, *, vertex: bool, sufficient: bool
+) -> tuple[Result, list[str]]:
+    """A warning in a worker would not reach the caller."""
+    clock, warnings = Clock(time_limit), list[str]()
+    result = solve_model(model, clock, vertex=vertex, sufficient=sufficient, tell=warnings.append)
+    return result, warnings
 
 
 def solve_each(

@@ -1,19 +1,19 @@
 """The calls that users solve with. The search is imported when first needed, for a light start."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from exactipm.certificates.claims import Status
 from exactipm.clock import Clock
-from exactipm.errors import InputError
+from exactipm.errors import InputError, warn
 from exactipm.modelling.sources import Source, solvable_or_algebraic
 from exactipm.problems import LCP, Problem
-from exactipm.problems.arrays import exact_matrix
-from exactipm.problems.builders import linprog_problem, qp_of_matrix
+from exactipm.problems.builders import linprog_problem, read_qp
 from exactipm.problems.floats import FloatReading, Floats
 from exactipm.problems.validation import is_algebraic, require_rational_data
 from exactipm.rationals import Vector
 from exactipm.solver.earlier import start_from
+from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.result import Result
 
 
@@ -32,17 +32,19 @@ def solve(
 
     An LP's optimum is strictly complementary, or with `vertex` a vertex. Raises `NoVerdictError`
     after `time_limit` seconds, and `NotConvexError` for a model that is not convex or monotone.
-    `width` and `sufficient` are for an LCP, as in `solve_lcp`. `repair` makes a matrix of floats
-    convex or monotone, with a warning, if only their rounding keeps it from being so. `progress` is
-    called with a line of text at each step. `start` is the result of a similar model, whose
-    variables and rows are matched by name.
+    `width` and `sufficient` are for an LCP, as in `solve_lcp`. `repair` undoes the rounding of
+    floats, with a warning, where it keeps a matrix from being convex or monotone, or rows from
+    being redundant. `progress` is called with a line of text at each step. `start` is the result of
+    a similar model, whose variables and rows are matched by name.
     """
     clock, model = Clock(time_limit, progress), solvable_or_algebraic(problem)
     if repair and not is_algebraic(model):
         from exactipm.solver.repair import repaired_model
 
         model = repaired_model(model, clock)
-    return solve_model(model, clock, vertex=vertex, width=width, sufficient=sufficient, start=start)
+    return solve_model(
+        model, clock, vertex=vertex, width=width, sufficient=sufficient, repair=repair, start=start
+    )
 
 
 def solve_model(
@@ -52,17 +54,19 @@ def solve_model(
     vertex: bool = False,
     width: Any = None,
     sufficient: bool = False,
+    repair: bool = False,
     start: Result | None = None,
+    tell: Callable[[str], None] = warn,
 ) -> Result:
-    """`solve`, on a clock that is already running."""
+    """`solve`, on a clock that is already running, and with its matrix repaired already."""
     if isinstance(start, Result) and is_algebraic(start.problem):
         start = None  # its numbers are of no use to the rational search
-    result = _verdict(model, clock, vertex, width, sufficient, start_from(start, model))
-    if result.status in (Status.INFEASIBLE, Status.UNBOUNDED) and FloatReading.behind(model):
-        from exactipm.solver.fragility import warn_if_fragile
+    point = start_from(start, model)
 
-        warn_if_fragile(result, clock)
-    return result
+    def verdict(model: Problem | LCP) -> Result:
+        return _verdict(model, clock, vertex, width, sufficient, point)
+
+    return warn_if_fragile(verdict(model), clock, verdict if repair else None, tell)
 
 
 def _verdict(
@@ -109,12 +113,13 @@ def linprog(
     *,
     floats: Floats = "decimal",
     vertex: bool = False,
+    repair: bool = False,
     time_limit: float | None = None,
 ) -> Result:
     """Minimise c'x with A_ub x <= b_ub, A_eq x = b_eq and the bounds, as SciPy's linprog does.
     The data may be real algebraic numbers."""
     problem = linprog_problem(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
-    return solve(problem, vertex=vertex, time_limit=time_limit)
+    return solve(problem, vertex=vertex, repair=repair, time_limit=time_limit)
 
 
 def solve_qp(
@@ -133,13 +138,14 @@ def solve_qp(
 ) -> Result:
     """Minimise x'Px/2 + q'x with Gx <= h, Ax = b and lb <= x <= ub, as qpsolvers does.
 
-    `repair` symmetrises a P of floats and shifts its diagonal, by at most their rounding error. It
-    warns with the size of the change, and the certificate is about the repaired model.
+    `repair` symmetrises a P of floats and shifts its diagonal, by at most their rounding error,
+    and gives slack to rows that are redundant but for it. It warns of each change, and the
+    certificate is about the repaired model.
     """
     clock, reading = Clock(time_limit), FloatReading(floats)
-    Q = exact_matrix(P, "P", reading)
+    repaired = None
     if repair:
         from exactipm.solver.repair import repaired_matrix
 
-        Q = repaired_matrix(Q, reading, clock)
-    return solve_model(qp_of_matrix(Q, q, G, h, A, b, lb, ub, reading), clock)
+        repaired = partial(repaired_matrix, reading=reading, clock=clock)
+    return solve_model(read_qp(P, q, G, h, A, b, lb, ub, reading, repaired), clock, repair=repair)

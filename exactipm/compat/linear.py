@@ -1,4 +1,4 @@
-"""SciPy's `linprog`: its arguments. The answer's shape is in `answers`."""
+"""SciPy's `linprog`: its options. Its data are read in `arrays`, and answered in `answers`."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -13,12 +13,10 @@ from exactipm.analysis.vertex import at_vertex
 from exactipm.api.solving import solve_model
 from exactipm.clock import Clock
 from exactipm.compat.answers import answer, unanswered
+from exactipm.compat.arrays import scipy_problem
 from exactipm.errors import InputError, NoVerdictError, warn
-from exactipm.problems import Problem
-from exactipm.problems.arrays import is_sequence, listed
-from exactipm.problems.builders import linprog_problem
+from exactipm.problems.builders import linprog_arguments
 from exactipm.problems.floats import Floats
-from exactipm.problems.validation import require_rational_data
 
 _METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _LIMITS = {"maxiter", "time_limit"}
@@ -30,10 +28,6 @@ _WITHOUT_EFFECT = {
     *("dual_feasibility_tolerance", "primal_feasibility_tolerance", "ipm_optimality_tolerance"),
     "mip_max_nodes",
 }
-
-
-class _NotNumbersError(InputError, TypeError):
-    """SciPy raises a TypeError for text in the place of an array."""
 
 
 class _IterationLimit(Clock):
@@ -65,6 +59,7 @@ def linprog(
     integrality: Any = None,
     *,
     floats: Floats = "decimal",
+    repair: bool = False,
 ) -> OptimizeResult:
     """SciPy's `linprog`, answered exactly and then rounded; `exact` holds our `Result`.
 
@@ -72,16 +67,16 @@ def linprog(
     `time_limit` count. `callback` is called once, with the optimum; `x0` has no effect.
     """
     method, options = _method(method, integrality), options or {}
+    if not isinstance(options, Mapping):
+        raise InputError(f"options must be a dict, not a {type(options).__name__}")
     if unknown := {key: options[key] for key in options if key not in _LIMITS | _WITHOUT_EFFECT}:
         warn(f"Unrecognized options detected: {unknown}", OptimizeWarning)
     clock = _IterationLimit(options.get("time_limit"), options.get("maxiter"))
-    arrays = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}
-    for name, value in arrays.items():
-        if isinstance(value, str | bytes):
-            raise _NotNumbersError(f"{name} must be an array of numbers, not text")
-    problem = _problem(arrays, bounds, floats)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not a {type(callback).__name__}")
+    problem = scipy_problem(linprog_arguments(c, A_ub, b_ub, A_eq, b_eq, bounds), x0, floats)
     try:
-        result = solve_model(problem, clock)
+        result = solve_model(problem, clock, repair=repair)
         if method != "interior-point":
             with suppress(InputError):  # the optima contain a line, and so no vertex
                 result = at_vertex(result, clock)
@@ -101,21 +96,3 @@ def _method(method: Any, integrality: Any) -> str:
             raise InputError("integrality is not supported: leave it out to solve the relaxation")
         warn(f"method {method!r} ignores integrality, as it does in SciPy", OptimizeWarning)
     return method.lower()
-
-
-def _problem(arrays: dict[str, Any], bounds: Any, floats: Floats) -> Problem:
-    """To SciPy a bound of NaN is none, and the wrong infinity is one that nothing meets."""
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = list(zip(bounds.lb, bounds.ub))
-    problem = linprog_problem(**arrays, bounds=_plain_bounds(bounds), floats=floats)
-    require_rational_data(problem, "exactipm.compat.linprog, unlike exactipm.linprog,")
-    return problem
-
-
-def _plain_bounds(bounds: Any) -> Any:
-    if not is_sequence(bounds):
-        return None if isinstance(bounds, float | np.floating) and np.isnan(bounds) else bounds
-    items = list(map(_plain_bounds, listed(bounds, "bounds")))
-    if len(items) == 2 and not any(map(is_sequence, items)):
-        return (1, 0) if items[0] == math.inf or items[1] == -math.inf else items
-    return items

@@ -17,6 +17,7 @@ from exactipm.rounding.boxed import Rounding
 from exactipm.rounding.completion import Attempt
 from exactipm.rounding.foreign import guesses, pressed_sides, primal_guess
 from exactipm.solver.candidates import first_accepted
+from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.pipeline import Pipeline
 from exactipm.solver.result import GuessReport, Result
 from exactipm.solver.search import Hint
@@ -53,7 +54,7 @@ def certify(problem: Source, x: Any, y: Any = None, *, time_limit: float | None 
         )
     result = rounded or result
     result.guess = _report(model, point, result, rounded is not None)
-    return result
+    return warn_if_fragile(result, clock)
 
 
 def _optimum_beside(

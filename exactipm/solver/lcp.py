@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exactipm.certificates.checker import check
@@ -16,9 +17,10 @@ from exactipm.certificates.claims import (
 from exactipm.clock import Clock
 from exactipm.errors import CertificateError, InputError, NotConvexError, NoVerdictError
 from exactipm.problems import LCP, Problem
-from exactipm.problems.arrays import exact_matrix, exact_number, exact_vector
+from exactipm.problems.arrays import exact_number
 from exactipm.problems.conversions import gap_program, over_feasible_set
 from exactipm.problems.floats import FloatReading, Floats
+from exactipm.problems.lcp import read_affine_map
 from exactipm.rationals import ZERO, Rational, abbreviate, decimal_text
 from exactipm.solver.convexity import prove_convex, refusal
 from exactipm.solver.fragility import warn_if_fragile
@@ -63,17 +65,14 @@ def solve_lcp(
 
     With `sufficient`, and no weights, M may be any sufficient (P*(kappa)) matrix. On another
     matrix the call also ends: in one of those results, or in `NotConvexError` with a witness.
-    `repair` makes an M of floats monotone, with a warning, if only their rounding is in the way.
+    `repair` makes floats monotone or feasible, with a warning, if only rounding is in the way.
     """
     clock, reading = Clock(time_limit), FloatReading(floats)
-    weights = None if w is None else exact_vector(w, "w", reading)
-    problem = LCP(M=exact_matrix(M, "M", reading), q=exact_vector(q, "q", reading), w=weights)
-    reading.mark(problem)
+    problem = reading.mark(LCP(**read_affine_map({"M": M, "q": q, "w": w}, reading)))
     if repair:
         problem = repaired_model(problem, clock)
-    result = solve_complementarity(problem, clock, width, sufficient=sufficient)
-    warn_if_fragile(result, clock)
-    return result
+    verdict = partial(solve_complementarity, clock=clock, width=width, sufficient=sufficient)
+    return warn_if_fragile(verdict(problem), clock, verdict if repair else None)
 
 
 def solve_complementarity(
