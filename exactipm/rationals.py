@@ -4,8 +4,8 @@ import numbers
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from operator import mul
-from typing import NamedTuple, TypeAlias
+from operator import index, mul
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq, mpz
 
@@ -52,6 +52,22 @@ def _parse_decimal(part: str, text: str, limits: Limits) -> Rational:
     digits = mpz(sign + whole + fraction)
     power -= len(fraction)
     return mpq(digits * mpz(10) ** power) if power >= 0 else mpq(digits, mpz(10) ** -power)
+
+
+def rational_of(value: Any) -> Rational | None:
+    """Any library's integer or fraction. Sage's numerator and denominator are methods, and FLINT's
+    numbers are not registered as `numbers.Rational`."""
+    if not hasattr(value, "denominator"):
+        return mpq(int(value)) if isinstance(value, numbers.Integral) else None
+    top: Any = getattr(value, "numerator", None)
+    bottom = value.denominator
+    if callable(top):
+        top, bottom = top(), bottom()
+    try:
+        whole = int if isinstance(value, numbers.Rational) else index
+        return mpq(whole(top), whole(bottom))
+    except (TypeError, ZeroDivisionError):  # polynomials have these parts too
+        return None
 
 
 def clip(text: str, width: int = 40) -> str:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from exactipm.api import solving
 from exactipm.certificates.claims import Status
+from exactipm.compat.arrays import require_qpsolvers_arrays
 from exactipm.compat.doubles import doubles
 from exactipm.errors import NoVerdictError, warn
 from exactipm.problems.floats import Floats
@@ -35,6 +36,7 @@ def solve_qp(
     `solver`, `initvals`, `verbose` and other solvers' `settings` have no effect. Float solvers take
     a P that rounding has left slightly asymmetric or indefinite, so `repair` is on by default.
     """
+    require_qpsolvers_arrays({"G": G, "h": h, "A": A, "b": b, "lb": lb, "ub": ub})
     try:
         result = solving.solve_qp(  # to OSQP, a time limit of 0 is none
             P, q, G, h, A, b, lb, ub, floats=floats, repair=repair, time_limit=time_limit or None

@@ -1,4 +1,4 @@
-"""Users' numbers, vectors and matrices, made exact. NumPy, SciPy and SymPy are not imported."""
+"""Users' numbers, vectors and matrices, made exact. None of their libraries is imported."""
 
 import numbers
 import re
@@ -14,12 +14,13 @@ from exactipm.errors import InputError
 from exactipm.problems.floats import FloatReading, StandIn
 from exactipm.problems.floats import Floats as Floats
 from exactipm.problems.matrix import Matrix
-from exactipm.rationals import ZERO, Rational, Vector, clip, parse
+from exactipm.rationals import ZERO, Rational, Vector, clip, parse, rational_of
 
 Reading: TypeAlias = Floats | FloatReading  # the latter also notes which numbers were floats
 
 _INFINITIES = {"inf", "infinity", "oo"}
 _FORMULA = re.compile(r"[(^]|\*\*|GoldenRatio|TribonacciConstant|\bpi\b")
+_MASKED = "the entry is masked, so its value is missing"
 
 
 class IrrationalError(InputError):
@@ -53,12 +54,14 @@ def _convert(value: Any, floats: Reading) -> Rational:
         return mpq(value)
     if type(value) is float:
         return FloatReading.of(floats).exact(value)
+    if (rational := rational_of(value)) is not None:
+        return rational
     if isinstance(value, str) and is_formula(value):
         return irrational(value, FloatReading.of(floats).stand_in)
     if isinstance(value, str | Decimal):
         return parse(str(value).strip())
-    if isinstance(value, numbers.Rational):
-        return mpq(int(value.numerator), int(value.denominator))
+    if _is_masked(value):
+        raise InputError(_MASKED)
     if getattr(value, "shape", None) == () and not isinstance(value, numbers.Real):
         narrow = hasattr(value, "dtype") and value.dtype.kind == "f"  # item() would widen it
         return _convert(value.__array__()[()] if narrow else value.item(), floats)
@@ -67,6 +70,15 @@ def _convert(value: Any, floats: Reading) -> Rational:
     if getattr(value, "is_number", False) is True:  # SymPy's, and our own
         return irrational(value, FloatReading.of(floats).stand_in)
     raise InputError(f"{_described(value)} is not a rational number")
+
+
+def _is_masked(values: Any) -> bool:
+    return hasattr(type(values), "filled") and bool(values.mask.any())
+
+
+def is_labelled(values: Any) -> bool:
+    """Whether it is a Series or a DataFrame."""
+    return hasattr(type(values), "iloc")
 
 
 def _described(value: Any) -> str:
@@ -81,7 +93,7 @@ def exact_bound(value: Any, side: int, where: str, floats: Reading = "decimal") 
     if value is None:
         return None
     finite = type(value) is int or (type(value) is float and isfinite(value))
-    if not finite and not isinstance(value, numbers.Rational):
+    if not finite and not hasattr(value, "denominator"):
         text = str(value).strip().lower()
         if text.lstrip("+-") in _INFINITIES:
             if text.startswith("-") == (side < 0):
@@ -100,17 +112,29 @@ def is_sequence(value: Any) -> bool:
         or getattr(value, "shape", None) == ()
     ):
         return False
-    return hasattr(value, "__len__")
+    return hasattr(value, "__len__") or hasattr(value, "nrows")  # FLINT's matrices have no length
 
 
 def listed(values: Any, name: str) -> list[Any]:
     if not is_sequence(values):
         raise InputError(f"{name} must be a list or an array, not {_described(values)}")
+    if type(values) in (list, tuple):
+        return list(values)
+    if _is_masked(values):
+        place = "".join(f"[{indices[0]}]" for indices in values.mask.nonzero())
+        raise InputError(f"{name}{place}: {_MASKED}")
+    if is_labelled(values) and values.ndim == 2:  # one array would force one type on all columns
+        columns = [listed(column, name) for _, column in values.items()]
+        return [list(row) for row in zip(*columns)] or [[]] * len(values)
+    if is_labelled(values) and values.hasnans:  # and a missing value would make floats of integers
+        return list(values.array)
     if hasattr(values, "toarray"):
         values = values.toarray()
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
     dtype = getattr(values, "dtype", None)
+    if dtype is not None and dtype.kind in "mM":  # tolist would count their nanoseconds
+        raise InputError(f"{name} holds dates or durations, not numbers")
     if dtype is not None and dtype.kind == "f" and dtype.itemsize < 8:
         return list(values.__array__())  # tolist would widen, and so change the shortest decimal
     return list(values.tolist() if hasattr(values, "tolist") else values)

@@ -1,5 +1,6 @@
 """Problems from arrays, with the arguments and defaults of SciPy's linprog and of qpsolvers."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -14,7 +15,9 @@ from exactipm.problems.arrays import (
     listed,
 )
 from exactipm.problems.floats import FloatReading, Floats, StandIn
+from exactipm.problems.labels import align
 from exactipm.problems.matrix import Matrix
+from exactipm.problems.names import keyed_rows
 from exactipm.problems.program import Bounds, Problem, require_symmetric
 from exactipm.problems.validation import numbered, require_length, require_shape
 from exactipm.rationals import ZERO, Vector
@@ -32,19 +35,34 @@ def linprog_problem(
 ) -> Problem:
     """min c'x with A_ub x <= b_ub, A_eq x = b_eq and the bounds. Data that hold real algebraic
     numbers give an LP over their field."""
-    blocks = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq}
+    given = linprog_arguments(c, A_ub, b_ub, A_eq, b_eq, bounds)
 
     def read(stand_in: StandIn | None) -> Problem:
         reading = FloatReading(floats, stand_in)
-        cost = exact_vector(c, "c", reading)
-        lower, upper = _bound_pairs(bounds, len(cost), reading)
-        return _assemble(cost, None, blocks, lower, upper, reading)
+        cost = exact_vector(given["c"], "c", reading)
+        lower, upper = _bound_pairs(given["bounds"], len(cost), reading)
+        return _assemble(cost, None, given, ("A_ub", "b_ub", "A_eq", "b_eq"), lower, upper, reading)
 
     with suppress(IrrationalError):
         return read(None)
     from exactipm.problems.stand_ins import read_with_irrationals
 
     return read_with_irrationals(read, FloatReading(floats))
+
+
+def linprog_arguments(
+    c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any
+) -> dict[str, Any]:
+    """By name, with their labels matched, and the bounds as pairs."""
+    if not is_sequence(bounds) and hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # SciPy's
+        bounds = list(zip(entries(bounds.lb, "bounds.lb"), entries(bounds.ub, "bounds.ub")))
+    given = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "bounds": bounds}
+    for_each = is_sequence(bounds) and any(map(is_sequence, listed(bounds, "bounds")[:1]))
+    place = "bounds.index" if getattr(bounds, "ndim", 1) == 2 else "bounds"
+    align(given, f"c A_ub.columns A_eq.columns {place * for_each}")
+    align(given, "A_ub.index b_ub")
+    align(given, "A_eq.index b_eq")
+    return given
 
 
 def qp_problem(
@@ -60,36 +78,54 @@ def qp_problem(
     floats: Floats = "decimal",
 ) -> Problem:
     """min x'Px/2 + q'x with Gx <= h, Ax = b and lb <= x <= ub; variables are free by default."""
-    reading = FloatReading(floats)
-    return qp_of_matrix(exact_matrix(P, "P", reading), q, G, h, A, b, lb, ub, reading)
+    return read_qp(P, q, G, h, A, b, lb, ub, FloatReading(floats))
 
 
-def qp_of_matrix(
-    Q: Matrix, q: Any, G: Any, h: Any, A: Any, b: Any, lb: Any, ub: Any, floats: FloatReading
+def read_qp(
+    P: Any,
+    q: Any,
+    G: Any,
+    h: Any,
+    A: Any,
+    b: Any,
+    lb: Any,
+    ub: Any,
+    floats: FloatReading,
+    repaired: Callable[[Matrix], Matrix] | None = None,
 ) -> Problem:
-    """`qp_problem`, for a P that `floats` has read already."""
-    cost = exact_vector(q, "q", floats)
-    require_shape("P", Q, len(cost), len(cost))
-    require_symmetric(Q, numbered("x", len(cost)), floats)
-    lower, upper = _bounds(lb, -1, "lb", len(cost), floats), _bounds(ub, 1, "ub", len(cost), floats)
-    return _assemble(cost, Q, {"G": G, "h": h, "A": A, "b": b}, lower, upper, floats)
+    """`qp_problem`, whose P may be repaired before it has to be symmetric."""
+    given = {"P": P, "q": q, "G": G, "h": h, "A": A, "b": b, "lb": lb, "ub": ub}
+    align(given, "q P.columns P.index G.columns A.columns lb ub")
+    align(given, "G.index h")
+    align(given, "A.index b")
+    n = len(costs := entries(given["q"], "q"))
+    variables = numbered("x", n)
+    Q = exact_matrix(keyed_rows(given["P"], "P", variables, floats), "P", floats)
+    require_shape("P", Q, n, n)
+    Q = repaired(Q) if repaired else Q
+    cost = exact_vector(costs, "q", floats)
+    require_symmetric(Q, variables, floats)
+    lower = _bounds(given["lb"], -1, "lb", n, floats)
+    upper = _bounds(given["ub"], 1, "ub", n, floats)
+    return _assemble(cost, Q, given, ("G", "h", "A", "b"), lower, upper, floats)
 
 
 def _assemble(
     c: Vector,
     Q: Matrix | None,
-    blocks: dict[str, Any],
+    given: dict[str, Any],
+    names: tuple[str, str, str, str],
     lower: Bounds,
     upper: Bounds,
     floats: FloatReading,
 ) -> Problem:
-    """`blocks` holds the inequalities' matrix and sides, then the equations', by name."""
-    G_name, h_name, A_name, b_name = blocks
-    G, h = _block(blocks, G_name, h_name, len(c), floats)
-    A, b = _block(blocks, A_name, b_name, len(c), floats)
+    """`names` are those of the inequalities' matrix and sides, then of the equations'."""
+    (G_name, h_name, A_name, b_name), variables = names, numbered("x", len(c))
+    G, h = _block(given, G_name, h_name, variables, floats)
+    A, b = _block(given, A_name, b_name, variables, floats)
     ceilings, sides = _bounds(h, 1, h_name, G.height, floats), exact_vector(b, b_name, floats)
     problem = Problem(
-        variables=numbered("x", len(c)),
+        variables=variables,
         rows=numbered("ub", G.height) + numbered("eq", A.height),
         c=c,
         Q=Q,
@@ -103,27 +139,35 @@ def _assemble(
 
 
 def _block(
-    blocks: dict[str, Any], matrix_name: str, side_name: str, width: int, floats: FloatReading
+    given: dict[str, Any],
+    matrix_name: str,
+    side_name: str,
+    variables: tuple[str, ...],
+    floats: FloatReading,
 ) -> tuple[Matrix, list[Any]]:
-    matrix, sides = blocks[matrix_name], blocks[side_name]
+    matrix, sides, width = given[matrix_name], given[side_name], len(variables)
     if matrix is None or sides is None:
         if not (_is_absent(matrix) and _is_absent(sides)):
             raise InputError(f"{matrix_name} and {side_name} must be given together")
         return Matrix.zeros(0, width), []
+    matrix = keyed_rows(matrix, matrix_name, variables, floats)
     if hasattr(matrix, "tocoo") and len(matrix.shape) == 1:
         matrix = matrix.reshape((1, -1))
     flat = isinstance(matrix, list | tuple) or len(getattr(matrix, "shape", ())) == 1
-    if flat and len(matrix) and not is_sequence(matrix[0]):  # one row, as qpsolvers allows
+    if flat and len(matrix) and not is_sequence(next(iter(matrix))):  # one row, as qpsolvers allows
         matrix = [matrix]
     exact, sides = exact_matrix(matrix, matrix_name, floats, width), entries(sides, side_name)
     require_length(exact.height, **{side_name: sides})
+    for k, side in enumerate(sides):
+        if side is None:
+            raise InputError(f"{side_name}[{k}] is None: its row's side is missing")
     return exact, sides
 
 
 def _is_absent(values: Any) -> bool:
     if hasattr(values, "shape"):
         return bool(values.shape[:1] == (0,))
-    return values is None or (is_sequence(values) and not len(values))
+    return values is None or (is_sequence(values) and not listed(values, "an array"))
 
 
 def _bounds(values: Any, side: int, name: str, count: int, floats: FloatReading) -> Bounds:
@@ -135,12 +179,12 @@ def _bounds(values: Any, side: int, name: str, count: int, floats: FloatReading)
 
 
 def _bound_pairs(bounds: Any, count: int, floats: FloatReading) -> tuple[Bounds, Bounds]:
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
-        bounds = list(zip(bounds.lb, bounds.ub))
     if bounds is not None and (not is_sequence(bounds) or hasattr(bounds, "tocoo")):
         raise InputError("bounds must be a (lower, upper) pair, or one pair for each variable")
     pairs = [] if bounds is None else listed(bounds, "bounds")
-    if all(is_sequence(pair) and len(entries(pair, "bounds")) < 2 for pair in pairs):
+    if all(
+        is_sequence(pair) and len(entries(pair, f"bounds[{k}]")) < 2 for k, pair in enumerate(pairs)
+    ):
         pairs = entries(pairs, "bounds")  # SciPy also takes [[]], and one pair as a column
     if not pairs:
         return (ZERO,) * count, (None,) * count

@@ -1,11 +1,13 @@
 """Problems stated by s = Mx + q."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from exactipm.errors import InputError
 from exactipm.problems.floats import FloatReading
+from exactipm.problems.labels import align
 from exactipm.problems.matrix import Matrix
+from exactipm.problems.names import keyed_rows
 from exactipm.problems.validation import (
     as_matrix,
     as_vector,
@@ -19,6 +21,15 @@ from exactipm.rationals import Vector
 from exactipm.rich_display import RichDisplay
 
 
+def read_affine_map(given: dict[str, Any], floats: FloatReading) -> dict[str, Any]:
+    """The arguments in one order, with M, q and any weights made exact."""
+    align(given, "q M.columns M.index w x0")
+    q = as_vector(given["q"], "q", floats)
+    M = keyed_rows(given["M"], "M", numbered("x", len(q)), floats)
+    weights = {} if given.get("w") is None else {"w": as_vector(given["w"], "w", floats)}
+    return given | {"M": as_matrix(M, "M", floats=floats), "q": q} | weights
+
+
 @dataclass(frozen=True, kw_only=True)
 class _AffineMap(RichDisplay):
     M: Matrix
@@ -28,7 +39,7 @@ class _AffineMap(RichDisplay):
 
     def __post_init__(self) -> None:
         floats = FloatReading()
-        store(self, M=as_matrix(self.M, "M", floats=floats), q=as_vector(self.q, "q", floats))
+        store(self, **read_affine_map(vars(self), floats))
         floats.mark(self)
         require_shape("M", self.M, len(self.q), len(self.q))
         store_title_and_start(self, len(self.q))
@@ -51,7 +62,6 @@ class LCP(_AffineMap):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store(self, w=None if self.w is None else as_vector(self.w, "w"))
         require_length(len(self.q), w=self.w)
         for i, weight in enumerate(self.w or ()):
             if weight < 0:

@@ -1,12 +1,22 @@
 """Numbers that users give by the names of a model's variables or rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import filterfalse
 from typing import Any
 
 from exactipm.errors import InputError
-from exactipm.problems.arrays import Reading, exact_number, exact_vector
-from exactipm.problems.validation import require_length
-from exactipm.rationals import ZERO, Rational, Vector, clip, scattered
+from exactipm.problems.arrays import (
+    Reading,
+    entries,
+    exact_number,
+    exact_vector,
+    is_labelled,
+    is_sequence,
+)
+from exactipm.problems.labels import own_labels
+from exactipm.problems.matrix import Matrix
+from exactipm.problems.validation import require_distinct, require_length
+from exactipm.rationals import ZERO, Rational, Vector, clip, rational_of, scattered
 
 
 class UnknownNameError(InputError, KeyError):
@@ -41,13 +51,21 @@ class Names:
 
     def sparse(self, values: Any, label: str, floats: Reading = "decimal") -> dict[int, Rational]:
         """By position, from numbers by name or from one number for each name."""
-        if not hasattr(values, "items"):
+        if labels := own_labels(values):
+            pairs = zip(labels, entries(values, label))
+        elif hasattr(values, "items") and not is_labelled(values) and not hasattr(values, "tocoo"):
+            pairs = values.items()
+        else:
             vector = exact_vector(values, label, floats)
             require_length(len(self.positions), **{label: vector})
             return dict(enumerate(vector))
         found: dict[int, Rational] = {}
-        for key, value in values.items():
-            if (k := self.position(key)) in found:
+        for key, value in pairs:
+            try:
+                k = self.position(key)
+            except UnknownNameError as error:
+                raise UnknownNameError(f"{label}: {error}") from None
+            if k in found:
                 raise InputError(f"{label} has the {self.kind} {clip(str(key))!r} twice")
             found[k] = exact_number(value, f"{label}[{clip(str(key))!r}]", floats)
         return found
@@ -55,3 +73,29 @@ class Names:
     def dense(self, values: Any, label: str) -> Vector:
         found = self.sparse(values, label)
         return tuple(scattered(found.values(), found, [ZERO] * len(self.positions)))
+
+
+class _Columns(Names):
+    """Variables, by name or by number."""
+
+    def position(self, key: Any) -> int:
+        if isinstance(key, bool) or (number := rational_of(key)) is None:
+            return super().position(key)
+        if number.denominator != 1 or not 0 <= number < len(self.positions):
+            raise UnknownNameError(
+                f"there is no column {clip(str(number))}: the {len(self.positions)} columns "
+                "count from 0"
+            )
+        return int(number)
+
+
+def keyed_rows(rows: Any, label: str, variables: Sequence[str], floats: Reading) -> Any:
+    """The matrix of a list in which a row is a mapping by variable; anything else as it is."""
+    if not isinstance(rows, list | tuple) or not any(
+        isinstance(row, Mapping) for row in filterfalse(is_sequence, rows)
+    ):
+        return rows
+    require_distinct("variable", variables)
+    columns = _Columns("variable", variables)
+    exact = (columns.sparse(row, f"{label}[{i}]", floats) for i, row in enumerate(rows))
+    return Matrix.from_rows(exact, len(variables))

@@ -9,8 +9,9 @@ from typing import Any, Literal, TypeAlias
 from exactipm.errors import InputError
 from exactipm.problems.arrays import exact_bound, exact_number
 from exactipm.problems.floats import FloatReading, Floats
+from exactipm.problems.labels import align
 from exactipm.problems.matrix import Matrix
-from exactipm.problems.names import Names, name_of
+from exactipm.problems.names import Names, keyed_rows, name_of
 from exactipm.problems.rounding_error import is_nearly_symmetric
 from exactipm.problems.validation import (
     as_bounds,
@@ -36,7 +37,8 @@ class Problem(RichDisplay):
 
     A bound of None is infinite, and Q is None in an LP. Two problems are equal when they are the
     same mathematics in the same names and order: the title and the start `x0` do not count.
-    Fields may be given as `linprog`'s arguments are, and are stored exactly.
+    Fields may be given as `linprog`'s arguments are, and are stored exactly. `relaxed` records that
+    integrality was dropped, so that exports say so; it does not count either.
     """
 
     variables: tuple[str, ...]
@@ -52,22 +54,28 @@ class Problem(RichDisplay):
     sense: Literal["min", "max"] = "min"
     name: str = field(default="", compare=False)
     x0: Vector | None = field(default=None, compare=False)
+    relaxed: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         variables, rows = as_names(self.variables, "variables"), as_names(self.rows, "rows")
         m, n, floats = len(rows), len(variables), FloatReading()
+        align(vars(self), "c A.columns lower upper Q.index Q.columns x0", variables=variables)
+        align(vars(self), "A.index row_lower row_upper", rows=rows)
+        A = keyed_rows(self.A, "A", variables, floats)
+        Q = keyed_rows(self.Q, "Q", variables, floats)
         store(
             self,
             variables=variables,
             rows=rows,
             c=as_vector(self.c, "c", floats),
-            A=as_matrix(self.A, "A", n, floats),
+            A=as_matrix(A, "A", n, floats),
             row_lower=as_bounds(self.row_lower, -1, "row_lower", floats),
             row_upper=as_bounds(self.row_upper, 1, "row_upper", floats),
             lower=as_bounds(self.lower, -1, "lower", floats),
             upper=as_bounds(self.upper, 1, "upper", floats),
-            Q=None if self.Q is None else as_matrix(self.Q, "Q", n, floats),
+            Q=None if Q is None else as_matrix(Q, "Q", n, floats),
             constant=exact_number(self.constant, "constant"),
+            relaxed=bool(self.relaxed),
         )
         if self.sense not in ("min", "max"):
             raise InputError(f"the sense must be 'min' or 'max', not {self.sense!r}")

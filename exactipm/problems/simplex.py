@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from exactipm.problems.labels import align
 from exactipm.problems.matrix import Matrix
+from exactipm.problems.names import keyed_rows
 from exactipm.problems.validation import (
     as_matrix,
     as_vector,
+    numbered,
     require_length,
     store,
     store_title_and_start,
@@ -24,6 +27,7 @@ class GravityProblem:
     x0: Vector | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        align(vars(self), "P.columns x0")
         store(self, P=as_matrix(self.P, "P"))
         store_title_and_start(self, self.P.width)
 
@@ -39,7 +43,9 @@ class KarmarkarProblem:
     x0: Vector | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
+        align(vars(self), "c A.columns x0")
         c = as_vector(self.c, "c")
-        store(self, A=as_matrix(self.A, "A", len(c)), c=c)
+        A = keyed_rows(self.A, "A", numbered("x", len(c)), "decimal")
+        store(self, A=as_matrix(A, "A", len(c)), c=c)
         require_length(self.A.width, c=c)
         store_title_and_start(self, len(c))

@@ -64,3 +64,44 @@ def test_solve_qp_takes_a_rounded_matrix_but_no_saddle():
     np.testing.assert_allclose(x, [1, 1])
     with pytest.raises(ex.NotConvexError):
         solve_qp([[0.1, 0.2], [0.2, 0.1]], [0, 0])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"b_ub": [None]},
+        {"b_ub": [np.inf]},
+        {"b_ub": [np.nan]},
+        {"c": [], "A_ub": None, "b_ub": None},
+        {"A_ub": [1, 2]},
+        {"A_ub": np.array([1, 2])},
+        {"A_ub": [{0: 1}]},
+        {"A_eq": [], "b_eq": []},
+        {"A_eq": np.zeros((0, 3))},
+        {"x0": [1, 2, 3]},
+        {"x0": [1, np.nan]},
+        {"options": 3},
+        {"callback": 3},
+    ],
+    ids=str,
+)
+@pytest.mark.filterwarnings("ignore:x0 is used only")
+def test_what_scipy_refuses_is_refused(change):
+    given = {"c": [-1, -1], "A_ub": [[1, 2]], "b_ub": [3]} | change
+    with pytest.raises((ValueError, TypeError, AttributeError, NotImplementedError)):
+        optimize.linprog(**given)
+    with pytest.raises(ex.InputError, match=next(iter(change))):
+        linprog(**given)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"G": np.eye(2), "h": np.array([None, 1])}, r"h\[0\] is None"),
+        ({"lb": np.array([0, None])}, r"lb\[1\] is None"),
+        ({"G": np.zeros((0, 2))}, "G and h"),
+    ],
+)
+def test_what_qpsolvers_refuses_is_refused(given, message):
+    with pytest.raises(ex.InputError, match=message):
+        solve_qp(np.eye(2), np.ones(2), **given)
