@@ -47,7 +47,8 @@ def to_latex(subject: Any) -> str:
 
 def _proof(result: Result) -> Iterator[str]:
     claim = result.certificate
-    yield "The problem"
+    relaxed = getattr(claim.problem, "relaxed", False)
+    yield "The relaxation, with integrality dropped," if relaxed else "The problem"
     yield model_latex(claim.problem)
     yield _verdict(claim)
     if vectors := [tex.series(_entries(vector)) for vector in evidence(claim) if vector.names]:

@@ -1,7 +1,8 @@
 """Stand-ins for names that a format cannot spell, and the comments that bring the names back.
 
 Other solvers skip the comments, and so read the same model under the stand-ins. Free rows, which
-constrain nothing and which those solvers cannot hold, come back from comments too.
+constrain nothing and which those solvers cannot hold, come back from comments too, as does the fact
+that a model is a relaxation.
 """
 
 import json
@@ -10,12 +11,14 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import Draft
+from exactipm.formats.draft import RELAXATION, Draft
 from exactipm.formats.faults import LineError, quoted
 from exactipm.formats.numerals import LONGEST_TOKEN
+from exactipm.problems import Problem
 
 _COMMENT = re.compile(r'^[ \t]*[*\\] exactipm: (row|column) (\S+) is (".*")[ \t]*$', re.M)
 _FREE_ROW = re.compile(r"^\* exactipm: row (\S+) is free[ \t]*$", re.M)
+_RELAXED = f"exactipm: this is {RELAXATION}"
 LP_FREE_ROW = "\\ exactipm: free row"  # before each line of one
 
 
@@ -53,6 +56,10 @@ def title(name: str) -> str:
     return line.encode()[:LONGEST_TOKEN].decode(errors="ignore")
 
 
+def relaxation_comments(problem: Problem, mark: str) -> list[str]:
+    return [f"{mark} {_RELAXED}"] * problem.relaxed
+
+
 def free_row_comment(name: str) -> str:
     return f"* exactipm: row {name} is free"
 
@@ -66,6 +73,7 @@ def restore_names(draft: Draft, text: str) -> None:
     """Undo the stand-ins. Two rows that come to share a name are the sides of one ranged row."""
     if "exactipm: " not in text:
         return
+    draft.relaxed |= _RELAXED in text
     meaning: dict[str, dict[str, str]] = {"row": {}, "column": {}}
     for match in _COMMENT.finditer(text):
         try:

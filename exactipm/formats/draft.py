@@ -13,6 +13,7 @@ from exactipm.rationals import ZERO, Rational
 
 MINIMIZE = ("MIN", "MINIMIZE", "MINIMISE")
 MAXIMIZE = ("MAX", "MAXIMIZE", "MAXIMISE")
+RELAXATION = "the relaxation of a model with integer variables: integrality is dropped"
 _KEEP_FINITE = "--infinity off (infinity=None) keeps it finite"
 
 
@@ -30,6 +31,7 @@ class Draft:
         self.options = options
         self.numbers = Numbers(options.limits)
         self.name = ""
+        self.relaxed = False
         self.sense: Literal["min", "max"] = "min"
         self.constant = ZERO
         self.columns: dict[str, int] = {}
@@ -51,9 +53,6 @@ class Draft:
             first + (f" (and {count - 1} more like it)" if count > 1 else "")
             for count, first in self.warnings.values()
         ]
-
-    def warn_of_unused(self, name: str, line: int) -> None:
-        self.warn("unused", line, f"{quoted(name)} is in no row and not in the objective")
 
     def extended(self, text: str, line: int) -> Rational | None:
         """A bound, side or range; None if it is infinite.
@@ -99,6 +98,7 @@ class Draft:
                 f"{subject}, but integer variables are not supported; "
                 "--relax (relax=True) drops integrality"
             )
+        self.relaxed = True
 
     def problem(self) -> Problem:
         n = len(self.columns)
@@ -108,6 +108,7 @@ class Draft:
         sides = [self.sides[name] for name in self.rows]
         return Problem(
             name=self.name,
+            relaxed=self.relaxed,
             sense=self.sense,
             variables=tuple(self.columns),
             rows=tuple(self.rows),

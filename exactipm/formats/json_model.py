@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from exactipm.errors import InputError
-from exactipm.formats.draft import MAXIMIZE, MINIMIZE
+from exactipm.formats.draft import MAXIMIZE, MINIMIZE, RELAXATION
 from exactipm.formats.infinity import INFINITY_WORDS
 from exactipm.formats.json_shapes import (
     VERSION,
@@ -119,6 +119,16 @@ class _Reader:
         A: Any = [] if self.given.get(key) == [] else self._matrix(key)
         return A, self._loose(sides, A.height if isinstance(A, Matrix) else 0)
 
+    def _inequalities(self, key: str, sides: str) -> tuple[Any, Any]:
+        A, items = self._block(key, sides)
+        if isinstance(items, list) and None in items:
+            self.warnings.append(
+                f'{sides}[{items.index(None)}] is null, so its row is dropped; write "inf" if that '
+                "is meant"
+            )
+            items = ["inf" if item is None else item for item in items]
+        return A, items
+
     def _bound(self, value: Any, where: str) -> Any:
         """Numbers made exact; null and the words for infinity are left for `exact_bound`."""
         if isinstance(value, list):
@@ -172,9 +182,9 @@ class _Reader:
         for key in stated:
             require_length(len(getattr(problem, key)), **{key: names[key]})
         constant = self.values.number(self.given.get("constant", "0"), "constant")
-        return replace(
-            problem, Q=Q, sense=self._sense(), constant=constant, **names | self._common()
-        )
+        more = names | self._common()
+        more["relaxed"] = self.given.get("comment") == RELAXATION
+        return replace(problem, Q=Q, sense=self._sense(), constant=constant, **more)
 
     def _sense(self) -> Literal["min", "max"]:
         sense = as_text(self.given.get("sense", "min"), "sense").strip().upper()
@@ -190,10 +200,10 @@ class _Reader:
         c = (ZERO,) * Q.width if c is None and Q is not None else c or ()
         n, loose = len(c), self._loose
         if style is _SCIPY:
-            blocks = *self._block("A_ub", "b_ub"), *self._block("A_eq", "b_eq")
+            blocks = *self._inequalities("A_ub", "b_ub"), *self._block("A_eq", "b_eq")
             return linprog_problem(c, *blocks, loose("bounds", n))
         if style is _QPSOLVERS:
-            blocks = *self._block("G", "h"), *self._block("A", "b")
+            blocks = *self._inequalities("G", "h"), *self._block("A", "b")
             return qp_problem(Matrix.zeros(n, n), c, *blocks, loose("lb", n), loose("ub", n))
         A = self._matrix("A") if self.given.get("A") != [] else None
         A = A or Matrix.zeros(0, len(c))
@@ -239,6 +249,8 @@ def model_to_json(model: Model) -> dict[str, Any]:
         _, required, optional = _SPECIAL[kind]
         keys = required + optional
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "kind": kind}
+    if getattr(model, "relaxed", False):
+        document["comment"] = RELAXATION
     for key in ("name", *keys, "x0"):
         value = getattr(model, key)
         if isinstance(value, Matrix):

@@ -272,7 +272,8 @@ class _Reader(Draft):
 
     def _used_variable(self) -> int:
         if is_name(self.token) and self.token not in self.columns:
-            self.warn_of_unused(self.token, self.lines[self.at])
+            message = f"{quoted(self.token)} is in no row and not in the objective"
+            self.warn("unused", self.lines[self.at], message)
         return self._variable()
 
     def _integer(self, section: Section) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from exactipm.formats.aliases import LP_FREE_ROW, Aliases, title
+from exactipm.formats.aliases import LP_FREE_ROW, Aliases, relaxation_comments, title
 from exactipm.formats.lp_tokens import is_keyword
 from exactipm.formats.numerals import LONGEST_TOKEN, bound_numeral, numeral
 from exactipm.problems import Matrix, Problem
@@ -48,7 +48,7 @@ def lp_text(problem: Problem) -> str:
             lines += _wrapped(rows.add(problem.rows[i]), terms + second)
     bounds = [line for line in map(_bound, names, problem.lower, problem.upper) if line]
     head = [f"\\ Problem name: {title(problem.name)}"] if problem.name else []
-    head += rows.comments("\\") + columns.comments("\\")
+    head += relaxation_comments(problem, "\\") + rows.comments("\\") + columns.comments("\\")
     return "\n".join(head + lines + (["Bounds", *bounds] if bounds else []) + ["End", ""])
 
 

@@ -2,6 +2,7 @@
 
 from exactipm.errors import InputError
 from exactipm.formats.faults import quoted
+from exactipm.formats.infinity import is_infinity_word
 from exactipm.formats.mps_draft import MpsDraft, Records
 from exactipm.rationals import ONE, ZERO, Rational
 
@@ -19,7 +20,6 @@ class BoundsReader:
     def __init__(self, draft: MpsDraft) -> None:
         self.draft = draft
         self.marked: list[str] = []  # the columns between integer markers
-        self.declares_columns = False
         self._lines: dict[tuple[str, str], int] = {}  # by type and column
 
     def read(self, records: Records) -> None:
@@ -29,9 +29,8 @@ class BoundsReader:
             if len(fields) != 4 or kind not in _VALUED:
                 fields = self._in_full(kind, fields)
             name = fields[2]
-            if self.declares_columns and name not in draft.columns:
-                draft.columns[name] = len(draft.columns)
-                draft.warn_of_unused(name, draft.line)
+            if name not in draft.columns and len(fields) == 4 and not is_infinity_word(fields[3]):
+                draft.numbers[fields[3]]  # a fixed name with a space fails here
             j = draft.column(name)
             if draft.in_first_set("BOUNDS", fields[1]):
                 self._apply(kind, name, j, fields[-1])
@@ -46,8 +45,9 @@ class BoundsReader:
         counts = (3, 4) if valued else (2, 3, 4)
         fields = self.draft.uncommented(fields, counts, "a bound's type, set, column and value")
         if len(fields) == 3 and valued and fields[1] not in columns:
-            self.draft.column(fields[2] if fields[2] in columns else fields[1])
-            raise InputError(f"the {kind} bound of {quoted(fields[2])} has no value")
+            fault = f"the {kind} bound of {quoted(fields[2])} has no value"
+            other = f", or column {quoted(fields[1])} is not declared in COLUMNS"
+            raise InputError(fault + other * (fields[2] not in columns))
         column_first = len(fields) == 3 and fields[1] in columns
         if len(fields) == 2 or (column_first and (valued or fields[2] not in columns)):
             fields.insert(1, "")

@@ -16,6 +16,7 @@ class MpsDraft(Draft):
     def __init__(self, options: ReadOptions) -> None:
         super().__init__(options)
         self.line = 0
+        self.columns_are_read = False
         self.entries: dict[str, dict[int, Rational]] = {}  # of all rows, N rows too
         self._first_set: dict[str, str] = {}
         self._current_set: dict[str, str] = {}
@@ -50,8 +51,13 @@ class MpsDraft(Draft):
             raise InputError(f"row {quoted(name)} is not declared in ROWS")
 
     def column(self, name: str) -> int:
+        """A later section may name a column without entries, which PuLP leaves out of COLUMNS."""
         if name not in self.columns:
-            raise InputError(f"column {quoted(name)} is not declared in COLUMNS")
+            if not (name and self.columns_are_read):
+                raise InputError(f"column {quoted(name)} is not declared in COLUMNS")
+            self.columns[name] = len(self.columns)
+            message = f"{quoted(name)} is in no row, nor in COLUMNS; it is added, as in HiGHS"
+            self.warn("unused", self.line, message)
         return self.columns[name]
 
     def in_first_set(self, keyword: str, name: str) -> bool:

@@ -10,7 +10,7 @@ from exactipm.formats.infinity import is_infinity_word
 from exactipm.formats.mps_bounds import BoundsReader
 from exactipm.formats.mps_draft import MpsDraft, Records
 from exactipm.formats.mps_records import REFUSED_SECTIONS, Section, sections
-from exactipm.formats.remarks import apply_mps_remarks, is_from_pulp
+from exactipm.formats.remarks import apply_mps_remarks
 from exactipm.rationals import ZERO, Rational
 
 _PREAMBLE = ("", "OBJSENSE", "OBJSENS", "OBJNAME")
@@ -51,8 +51,6 @@ class _Reader(MpsDraft):
                     return self
                 if section.keyword == "ROWS" and not self.head:
                     self.head = "\n".join(text.split("\n", section.line)[:-1])
-                    # PuLP leaves a variable without coefficients out of COLUMNS.
-                    self.bounds.declares_columns = is_from_pulp(self.head)
                 self._section(section)
             self.line = text.rstrip().count("\n") + 1
             raise InputError("the file ends without ENDATA; it may have been cut short")
@@ -122,7 +120,7 @@ class _Reader(MpsDraft):
 
     def _columns(self, records: Records) -> None:
         entries, numbers = self.entries, self.numbers
-        name, j = "", 0
+        name, j, self.columns_are_read = "", 0, True
         for fields in records:
             count = len(fields)
             if count not in (3, 5) or fields[1] not in entries or fields[-2] not in entries:

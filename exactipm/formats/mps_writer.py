@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from exactipm.errors import InputError
-from exactipm.formats.aliases import Aliases, free_row_comment, title
+from exactipm.formats.aliases import Aliases, free_row_comment, relaxation_comments, title
 from exactipm.formats.faults import quoted
 from exactipm.formats.numerals import LONGEST_TOKEN, bound_numeral, numeral
 from exactipm.problems import Problem
@@ -32,7 +32,7 @@ def mps_text(problem: Problem, fixed: bool = False) -> str:
 
     rows, columns = Aliases("row", problem.rows, legal), Aliases("column", problem.variables, legal)
     lines = [f"NAME          {title(problem.name) or 'MODEL'}"]
-    lines += rows.comments("*") + columns.comments("*")
+    lines += relaxation_comments(problem, "*") + rows.comments("*") + columns.comments("*")
     sides = zip(rows.names, problem.row_lower, problem.row_upper)
     lines += [free_row_comment(row) for row, low, high in sides if low is None and high is None]
     if problem.sense == "max":

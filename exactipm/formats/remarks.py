@@ -16,12 +16,8 @@ def line_of(match: re.Match[str]) -> int:
     return match.string.count("\n", 0, match.start()) + 1
 
 
-def is_from_pulp(head: str) -> bool:
-    """`head` is the text of an MPS file before its rows."""
-    return _PULP_SENSE.search(head) is not None
-
-
 def apply_mps_remarks(draft: Draft, head: str, sense_is_stated: bool) -> None:
+    """`head` is the text of an MPS file before its rows."""
     if remark := _PULP_SENSE.search(head):
         differs = remark[1].lower() != draft.sense
         if differs and sense_is_stated:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Crossed, Infeasible, Optimal
 from exactipm.errors import InputError
-from exactipm.formats.aliases import Aliases
+from exactipm.formats.aliases import Aliases, relaxation_comments
 from exactipm.formats.certificate_writer import require_certificate
 from exactipm.formats.files import PathLike, write_text
 from exactipm.formats.inequalities import (
@@ -42,7 +42,7 @@ def vipr_text(certificate: Certificate) -> str:
         names, constraints = ["always"], [Constraint(len(problem.c), "G", ZERO, {})]
     # VIPR's checker warns unless a derivation's label holds its index.
     *labels, conclusion = _distinct([*names, f"derived{len(constraints)}"])
-    lines = columns.comments("%") + rows.comments("%")
+    lines = relaxation_comments(problem, "%") + columns.comments("%") + rows.comments("%")
     if problem.constant:
         lines.append(f"% The objective's constant, {problem.constant}, is left out.")
     lines += ["VER 1.0", f"VAR {len(columns.names)}", *columns.names, "INT 0"]

@@ -24,6 +24,7 @@ class Assembly(Arithmetic):
     def __init__(self, floats: Floats, relax: bool) -> None:
         super().__init__(FloatReading(floats))
         self.relax = relax
+        self.relaxed = False
         self.variables: list[str] = []
         self.lower: list[Rational | None] = []
         self.upper: list[Rational | None] = []
@@ -98,6 +99,7 @@ class Assembly(Arithmetic):
                 "it is integer, but variables must be continuous; "
                 "problem_from(model, relax=True) drops integrality"
             )
+        self.relaxed |= integer and not settled
         self.variables.append(name)
         self.lower.append(lower)
         self.upper.append(upper)
@@ -140,6 +142,7 @@ class Assembly(Arithmetic):
             upper=tuple(self.upper),
             sense=sense,
             name=name,
+            relaxed=self.relaxed,
         )
         for message in self._warnings.values():
             warn(message)

@@ -109,3 +109,9 @@ def test_faults_name_their_place(load, change, message):
 def test_malformed_documents(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_a_null_side_drops_its_row_with_a_warning(load):
+    with pytest.warns(UserWarning, match=r"b_ub\[0\] is null"):
+        problem = load('{"kind": "lp", "c": [1], "A_ub": [[1], [1]], "b_ub": [null, 5]}')
+    assert problem.row_upper == (None, 5)

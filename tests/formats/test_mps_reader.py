@@ -1,4 +1,5 @@
 import csv
+import math
 from fractions import Fraction
 
 import pytest
@@ -54,8 +55,8 @@ def test_a_forced_layout_is_not_second_guessed(load):
 
 
 def test_a_fault_in_a_fixed_file_is_reported_where_it_is(load):
-    with pytest.raises(InputError, match="line 14: column 'W' is not declared"):
-        load(FIXED.replace("FR           Z", "FR           W"))
+    with pytest.raises(InputError, match="line 14: 'XX' is not a bound type"):
+        load(FIXED.replace("FR           Z", "XX           Z"))
 
 
 @pytest.mark.parametrize(
@@ -186,6 +187,32 @@ def test_quadratic_sections(load, section):
     assert load(mps(tail=section)).Q.dense() == [[2, 1], [1, 0]]
 
 
+@pytest.mark.parametrize(
+    "tail",
+    [
+        "BOUNDS\n UP B z 3\n LO B a -1",
+        "BOUNDS\n FR B z",
+        "BOUNDS\n MI B z 0",
+        "BOUNDS\n BV B z",
+        "BOUNDS\n LO B z 1\nQUADOBJ\n z z 2",
+        "QUADOBJ\n z z 2",
+        "QMATRIX\n x x 1\n z z 2",
+    ],
+)
+def test_a_column_that_only_a_later_section_names_is_read_as_in_highs(tmp_path, tail):
+    highs = pytest.importorskip("highspy").Highs()
+    highs.setOptionValue("output_flag", False)
+    (path := tmp_path / "m.mps").write_text(mps(tail=tail))
+    highs.readModel(str(path))
+    with pytest.warns(ModelWarning, match="'z' is in no row, nor in COLUMNS"):
+        ours, theirs = read(path, relax=True), highs.getLp()
+    assert list(ours.variables) == theirs.col_names_
+    assert [-math.inf if v is None else v for v in ours.lower] == theirs.col_lower_
+    assert [math.inf if v is None else v for v in ours.upper] == theirs.col_upper_
+    values = [v for row in ours.Q.values for v in row] if ours.Q else []
+    assert values == list(filter(None, highs.getModel().hessian_.value_))
+
+
 def test_relax_drops_integrality_and_keeps_bounds(load):
     text = mps(columns=MARKED, tail="BOUNDS\n LI B x 2\n UI B x 7\n BV B y")
     problem = load(text, relax=True)
@@ -206,7 +233,9 @@ def test_relax_drops_integrality_and_keeps_bounds(load):
         (mps(columns=" x obj 1 s 2"), "line 7: row 's' is not declared"),
         (mps(rhs=" B s 2"), "line 10: row 's' is not declared"),
         (mps(rhs=" B r"), "row 'r' has no value"),
-        (mps(tail="BOUNDS\n UP B z 1"), "column 'z' is not declared"),
+        (mps(tail="BOUNDS\n UP z 1"), "column 'z' is not declared"),
+        (mps(head="BOUNDS\n UP B x 1"), "column 'x' is not declared"),
+        (mps(tail="RANGES\n R s 1"), "row 's' is not declared"),
         (mps(tail="BOUNDS\n UP B x"), "has no value"),
         (mps(tail="BOUNDS\n LO B x 1e30"), "counts as infinite"),
         (mps(tail="BOUNDS\n BV B x"), "integer"),

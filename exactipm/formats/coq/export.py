@@ -67,7 +67,7 @@ def _theorem(
     else:
         yield from _multipliers(statement, claim)
         arguments = "multipliers"
-    yield from ("", f"Theorem certified : {verdict}.", "Proof.")
+    yield from ("", *statement.caveats, f"Theorem certified : {verdict}.", "Proof.")
     yield f"  refine ({claim.status}_sound model {arguments} _)."
     # The kernel computes once, at Qed. `vm_compute` would do the same work before it too.
     yield from ("  vm_cast_no_check (eq_refl true).", "Qed.")

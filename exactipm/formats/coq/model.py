@@ -5,6 +5,7 @@ from functools import cache
 
 from exactipm.formats.coq.literals import argument, datum, in_groups, listed, name_by_digits, shared
 from exactipm.formats.coq.names import comment, identifiers
+from exactipm.formats.draft import RELAXATION
 from exactipm.formats.inequalities import Constraint, constraints_of
 from exactipm.problems import Problem
 from exactipm.rationals import Rational
@@ -27,6 +28,7 @@ class Statement:
         # The numbers in the objective and the constraints.
         self.size = len(self.cost) + sum(len(c.terms) + 1 for c in self.constraints)
         self.is_small = len(self.names) <= _SMALL_VARIABLES and self.size <= _SMALL_SIZE
+        self.caveats = [comment(f"This theorem is about {RELAXATION}.")] * problem.relaxed
 
     def is_bound(self, constraint: Constraint) -> bool:
         return constraint.item < len(self.names)

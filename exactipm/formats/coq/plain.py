@@ -49,7 +49,7 @@ def _theorem(statement: Statement, claim: Certificate) -> Iterator[str]:
     names, minimum = statement.names, statement.problem.sense == "min"
     feasible, value = (" ".join([head, *names]) for head in ("subject_to", "objective_value"))
     some, every = (f"{word} {' '.join(names)} : Q, " * bool(names) for word in ("exists", "forall"))
-    yield "Theorem certified_plainly :"
+    yield from (*statement.caveats, "Theorem certified_plainly :")
     if isinstance(claim, Optimal):
         optimum = fraction(claim.objective)
         yield f"  ({some}{feasible} /\\"
