@@ -13,8 +13,16 @@ from typing import Any
 from exactipm.algebraic.field import Element, Exact, approximate, formula_of, raised
 from exactipm.algebraic.formulas import Formula
 from exactipm.algebraic.notation import LATEX, TEXT
+from exactipm.algebraic.surds import readable
 from exactipm.errors import InputError
-from exactipm.rationals import Rational, abbreviate, decimal_text, magnitude, to_fraction
+from exactipm.rationals import (
+    Rational,
+    abbreviate,
+    decimal_text,
+    magnitude,
+    rational_of,
+    to_fraction,
+)
 
 Operator = Callable[[Any, Any], Any]
 
@@ -32,7 +40,7 @@ def for_users(value: Exact) -> Any:
 
 def brief(value: Exact) -> str:
     """The formula for people: long integers and long sums are cut short."""
-    text = _BRIEF.write(formula_of(value))
+    text = _BRIEF.write(readable(value))
     if len(text) <= _LONGEST_BRIEF:
         return text
     cut = max(text.rfind(sign, 0, _LONGEST_BRIEF) for sign in (" + ", " - "))
@@ -101,8 +109,8 @@ class RealAlgebraic:
     def _with(self, other: Any) -> list[Exact] | None:
         """Both numbers in one field."""
         mine = self.element
-        if isinstance(other, numbers.Rational):
-            return [mine, Rational(int(other.numerator), int(other.denominator))]
+        if (rational := rational_of(other)) is not None:
+            return [mine, rational]
         if isinstance(other, RealAlgebraic):
             if other.element.field == mine.field:
                 return [mine, other.element]
@@ -129,8 +137,8 @@ class RealAlgebraic:
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
     def __pow__(self, exponent: Any) -> Any:
-        if isinstance(exponent, numbers.Integral):
-            return for_users(raised(self.element, int(exponent)))
+        if (whole := rational_of(exponent)) is not None and whole.denominator == 1:
+            return for_users(raised(self.element, int(whole)))
         return float(self) ** exponent if isinstance(exponent, float | Fraction) else NotImplemented
 
     def __rpow__(self, base: Any) -> Any:
@@ -187,7 +195,7 @@ class RealAlgebraic:
         return format(decimal, f"{parts['layout']}.{digits}{parts['style'] or 'g'}")
 
     def __str__(self) -> str:
-        return str(self.element)
+        return TEXT.write(readable(self.element))
 
     def __repr__(self) -> str:
         return str(self)
@@ -195,10 +203,10 @@ class RealAlgebraic:
     def _sympy_(self) -> Any:
         from exactipm.algebraic.sympy_numbers import to_sympy
 
-        return to_sympy(self._formula)
+        return to_sympy(readable(self.element))
 
     def _latex(self, _printer: object = None) -> str:
-        return LATEX.write(self._formula)
+        return LATEX.write(readable(self.element))
 
     def _repr_latex_(self) -> str:
         return f"${self._latex()}$"

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from exactipm.analysis.conditioning import Conditioning
     from exactipm.analysis.overview import Analysis
     from exactipm.solver.result import Result
+from exactipm.solver.vectors import as_answer
 
 _FEW = 6
 _PLACES = {
@@ -88,7 +89,8 @@ def verdict_facts(result: "Result", everything: bool = False) -> Iterator[tuple[
 
 
 def exact_and_rounded(value: Rational, everything: bool = False) -> str:
-    text = str(value) if everything else shown(value)
+    in_full = value if hasattr(value, "denominator") else as_answer(value)
+    text = str(in_full) if everything else shown(value)
     plain = getattr(value, "denominator", None) == 1 and abs(value) < 10**15
     return text if plain else f"{text}  ({rounded(value)})"
 

@@ -97,10 +97,10 @@ def _character(character: str) -> str:
 
 def number(value: Rational | Fraction | int) -> str:
     if hasattr(value, "field"):
-        from exactipm.algebraic.field import formula_of
         from exactipm.algebraic.notation import LATEX
+        from exactipm.algebraic.surds import readable
 
-        return LATEX.write(formula_of(value))
+        return LATEX.write(readable(value))
     exact = mpq(value)
     sign, top, bottom = "-" if exact < 0 else "", str(abs(exact.numerator)), str(exact.denominator)
     if bottom == "1":
