@@ -29,7 +29,7 @@ class _Reader(Reader):
     def __init__(self, model: Any, assembly: Assembly) -> None:
         super().__init__(model.solver, assembly)
         self._stated_bounds: dict[str, tuple[Any, Any]] = {}
-        self._stoichiometry: dict[str, dict[str, Any]] = {}
+        self._stoichiometry: dict[str, dict[str, Any]] = {m.id: {} for m in model.metabolites}
         for reaction in model.reactions:
             low, high = reaction.bounds
             reverse = reaction.reverse_id

@@ -33,6 +33,8 @@ def along(atom: Any, values: Grid, function: Callable[[list[Polynomial]], Polyno
 
 def rearranged(atom: Any, arguments: list[Grid]) -> Grid:
     """CVXPY itself says where each entry goes, when it is given their numbers as values."""
+    if type(atom).__name__ == "index":  # x[t] in a loop must not cost the length of x each time
+        return np.asarray(arguments[0][atom.get_data()[1]], object)
     items: list[Any] = [{}]
     numbered = []
     for argument in arguments:
@@ -43,11 +45,12 @@ def rearranged(atom: Any, arguments: list[Grid]) -> Grid:
     return grid(map(items.__getitem__, places.flat), atom.shape)
 
 
-def running(atom: Any, values: Grid, combine: Callable[[list[Polynomial]], Polynomial]) -> Grid:
-    axis = 0 if atom.axis is None else atom.axis
-    moved = np.moveaxis(
-        values.ravel() if atom.axis is None or not values.ndim else values, axis, -1
-    )
+def running(
+    axis: int | None, values: Grid, combine: Callable[[list[Polynomial]], Polynomial]
+) -> Grid:
+    if axis is None or not values.ndim:
+        axis, values = 0, values.ravel()
+    moved = np.moveaxis(values, axis, -1)
     lines = moved.reshape(-1, moved.shape[-1]).tolist()
     items = (item for line in lines for item in accumulate(line, lambda a, b: combine([a, b])))
     return np.moveaxis(grid(items, moved.shape), -1, axis)

@@ -4,13 +4,15 @@ CVXPY's own reductions are not used: they multiply out in floats, and factor qua
 """
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import cvxpy
 import numpy as np
+from cvxpy.atoms.atom import Atom
 from cvxpy.atoms.pnorm import Pnorm
 from scipy import sparse
 
@@ -29,8 +31,10 @@ from exactipm.modelling.cvxpy_arrays import (
     swapped,
 )
 from exactipm.modelling.epigraphs import Epigraphs
+from exactipm.modelling.libraries import require_known
 from exactipm.modelling.polynomials import Polynomial, constant, degree, negated, value_of
-from exactipm.rationals import ONE, ZERO
+from exactipm.modelling.shorthands import Shorthands
+from exactipm.rationals import ONE, ZERO, abbreviate
 
 _WRAPS = frozenset(  # assertions to CVXPY, on which nothing here relies
     f"{claim}_wrap"
@@ -40,11 +44,18 @@ _REARRANGEMENTS = frozenset(  # each entry of the value is an entry of an argume
     {"index", "special_index", "reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
     | {"Promote", "broadcast_to", "diag_vec", "diag_mat", "upper_tri", "real", "imag", "conj"}
 )
+_COPYING = frozenset(  # a value that is larger than an argument holds copies of its entries
+    {"Promote", "broadcast_to", "special_index", "AddExpression", "multiply", "DivExpression"}
+    | {"kron", "maximum", "minimum"}
+)
+LEAVES = ("cvxpy.expressions", "cvxpy.utilities")  # the modules of the leaves' classes and bases
 
 
 class Expressions:
     def __init__(self, assembly: Assembly, epigraphs: Epigraphs) -> None:
         self._assembly, self._epigraphs = assembly, epigraphs
+        self.shorthands = Shorthands(assembly, epigraphs)
+        self._uses: Counter[int] = Counter()  # of each scalar node
         self.variables: dict[int, Grid] = {}  # by CVXPY's id
         self._known: dict[tuple[int, bool], tuple[Any, Grid]] = {}  # holds the node, and so its id
 
@@ -60,9 +71,24 @@ class Expressions:
         if key not in self._known:
             values = self._evaluate(node, key[1]).reshape(node.shape)
             self._known[key] = node, values
+        elif node.size == 1:  # such as one total in each constraint of a loop
+            self._uses[id(node)] += 1
+            values = self.shorthands.for_copying(self._known[key][1], self._uses[id(node)])
+            self._known[key] = node, values
         return self._known[key][1]
 
+    def spread(self, node: Any, size: int, *, infinite: bool = False) -> Grid:
+        """The entries, in the form in which to copy them into an array of this size."""
+        values = self.entries(node, infinite=infinite)
+        return self.shorthands.for_copying(values, size // max(node.size, 1))
+
+    def _arguments(self, node: Any, *, infinite: bool = False) -> Iterator[Grid]:
+        size = node.size if type(node).__name__ in _COPYING else 0
+        return (self.spread(arg, size, infinite=infinite) for arg in node.args)
+
     def numbers(self, values: Any, *, infinite: bool = True) -> Grid:
+        if np.ma.is_masked(values):
+            raise InputError("a value is masked")
         array = np.asarray(values)
         if array.dtype.kind == "c":
             raise InputError("complex numbers are no part of an LP or QP")
@@ -81,11 +107,12 @@ class Expressions:
         if not type(node).__module__.startswith("cvxpy."):
             return self._unknown(node)
         if not node.size:
+            list(self._arguments(node, infinite=True))  # their domains restrict the model still
             return grid([], node.shape)
         if kind in _WRAPS:
             return self.entries(node.args[0], infinite=infinite)
         if kind in _REARRANGEMENTS:
-            return rearranged(node, [self.entries(arg, infinite=infinite) for arg in node.args])
+            return rearranged(node, list(self._arguments(node, infinite=infinite)))
         if kind == "NegExpression":
             values = self.entries(node.args[0], infinite=infinite)
             return each(lambda v: -v if isinstance(v, float) else negated(v), values)
@@ -106,11 +133,17 @@ class Expressions:
             raise InputError(f"{name} of variables is no part of an LP or QP")
         for parameter in node.parameters():
             _stored(parameter)
-        values = np.asarray(node.value)
+        try:
+            inside = not isinstance(node, Atom) or all(map(_holds, node.domain))
+            values = np.asarray(node.value if inside else math.nan)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name} has no value here: {error}") from None
+        if not np.isfinite(values).all():
+            raise InputError(f"{name} of constants, or an atom in it, is outside its domain")
         return grid((self._assembly.approximation(name, v) for v in values.flat), values.shape)
 
     def _affine(self, kind: str, node: Any) -> Grid | None:
-        assembly, parts = self._assembly, map(self.entries, node.args)
+        assembly, parts = self._assembly, self._arguments(node)
         match kind:
             case "AddExpression":
                 return each(lambda *terms: assembly.total(terms), *parts)
@@ -124,25 +157,18 @@ class Expressions:
                 diagonals = np.diagonal(next(parts), axis1=-2, axis2=-1)
                 return grid(map(assembly.total, diagonals.reshape(node.size, -1)), node.shape)
             case "cumsum":
-                return running(node, next(parts), assembly.total)
+                return self.shorthands.running_totals(node.axis, next(parts))
             case "kron":
                 left, right = map(np.atleast_2d, parts)
                 return each(assembly.product, left[:, None, :, None], right[None, :, None, :])
             case "conv" | "convolve":
-                left, right = (part.ravel() for part in parts)
-                lines = (
-                    {k - i: a for i, a in enumerate(left) if 0 <= k - i < len(right)}
-                    for k in range(node.size)
-                )
-                return grid((self._dot(line, dict(enumerate(right))) for line in lines), node.shape)
+                short, long = sorted((line_of(part.flat) for part in parts), key=len)
+                lines = ({k - i: a for i, a in short.items()} for k in range(node.size))
+                return grid((self._dot(line, long) for line in lines), node.shape)
         return None
 
     def _curved(self, kind: str, node: Any) -> Grid | None:
-        epigraphs, total, parts = (
-            self._epigraphs,
-            self._assembly.total,
-            map(self.entries, node.args),
-        )
+        epigraphs, total, parts = self._epigraphs, self._assembly.total, self._arguments(node)
         largest, size = partial(epigraphs.maximum, kind), partial(epigraphs.absolute, kind)
 
         def least(pieces: Sequence[Polynomial]) -> Polynomial:
@@ -156,7 +182,7 @@ class Expressions:
             case "max" | "min":
                 return along(node, next(parts), largest if kind == "max" else least)
             case "cummax":
-                return running(node, next(parts), largest)
+                return running(node.axis, next(parts), largest)
             case "norm1" | "norm_inf":
                 return along(node, each(size, *parts), total if kind == "norm1" else largest)
             case "sum_largest":
@@ -179,17 +205,26 @@ class Expressions:
         return None
 
     def _squares(self, atom: Any, items: Grid) -> Grid:
-        return along(atom, items, self._epigraphs.sum_of_squares)
+        return along(atom, self.shorthands.for_squaring(items), self._epigraphs.sum_of_squares)
 
     def _power(self, node: Any) -> Grid:
         (base,), exponent = node.args, value_of(self.entries(node.p).item(), "an exponent")
         if exponent == 2 and isinstance(base, Pnorm) and base.original_p == 2:
             return self._squares(base, self.entries(base.args[0]))
         if exponent == 2:
-            return each(lambda item: self._epigraphs.sum_of_squares([item]), self.entries(base))
+            items = self.shorthands.for_squaring(self.entries(base))
+            return each(lambda item: self._epigraphs.sum_of_squares([item]), items)
         if exponent.denominator != 1 and not base.variables():
             return self._unknown(node)
-        return each(partial(self._assembly.power, exponent=exponent), self.entries(base))
+        items = self.entries(base)
+        powers = each(partial(self._assembly.power, exponent=exponent), items)
+        whole_line = exponent >= 0 and int(exponent).bit_count() < 2  # as CVXPY defines its powers
+        if not whole_line and any(value_of(item, "a base") < 0 for item in items.flat):
+            raise InputError(
+                f"power with exponent {abbreviate(exponent)} of a negative number is outside "
+                "its domain"
+            )
+        return powers
 
     def _sorted_product(self, items: Grid, weights: Grid) -> Polynomial:
         """Each step in the weights multiplies a sum of the largest, or of the smallest, items."""
@@ -221,22 +256,23 @@ class Expressions:
 
     def _quadratic_form(self, vector: Any, matrix: Any) -> Grid:
         x = line_of(self._epigraphs.factors("quad_form", list(self.entries(vector).flat)))
-        images = line_of(self._dot(row, x) for row in self._lines(matrix, transposed=False))
+        images = line_of(self._dot(row, x) for row in self._lines(matrix, 0, transposed=False))
         return grid([self._dot(x, images)], ())
 
     def _matrix_product(self, node: Any) -> Grid:
         left, right = node.args
         if not left.ndim or not right.ndim:
-            return each(self._assembly.product, self.entries(left), self.entries(right))
+            return each(self._assembly.product, *(self.spread(arg, node.size) for arg in node.args))
         if left.ndim <= 2 and right.ndim <= 2:
-            rows, columns = self._lines(left, transposed=False), self._lines(right, transposed=True)
+            rows = self._lines(left, node.size, transposed=False)
+            columns = self._lines(right, node.size, transposed=True)
             return grid((self._dot(row, column) for row in rows for column in columns), node.shape)
         rows = boxed_lines(np.atleast_2d(self.entries(left)))
         columns = boxed_lines(swapped(self.entries(right)))
         return each(self._dot, rows[..., :, None], columns[..., None, :])
 
-    def _lines(self, node: Any, *, transposed: bool) -> Any:
-        """The rows or columns of a matrix. A sparse one is never written out in full."""
+    def _lines(self, node: Any, size: int, *, transposed: bool) -> Any:
+        """A factor's rows or columns, for a product of this size. A sparse one stays sparse."""
         while type(node).__name__ in _WRAPS:
             node = node.args[0]
         if isinstance(node, cvxpy.Constant) and sparse.issparse(node.value) and node.ndim == 2:
@@ -246,7 +282,7 @@ class Expressions:
             for i, j, value in zip(stored.row.tolist(), stored.col.tolist(), values):
                 lines[i][j] = self._assembly.total([lines[i].get(j, {}), value])
             return lines
-        values = self.entries(node)
+        values = self.spread(node, size)
         return boxed_lines(swapped(values) if transposed else np.atleast_2d(values))
 
     def _dot(self, first: Line, second: Line) -> Polynomial:
@@ -255,8 +291,15 @@ class Expressions:
         return self._assembly.total(product(a, long[k]) for k, a in short.items() if k in long)
 
 
+def _holds(condition: Any) -> bool:
+    """Of a domain. Only a condition on eigenvalues is allowed CVXPY's tolerance."""
+    on_eigenvalues = isinstance(condition, cvxpy.constraints.PSD)
+    return bool(condition.value() if on_eigenvalues else not np.any(condition.violation()))
+
+
 def _stored(leaf: Any) -> Any:
-    value = leaf.value if getattr(leaf, "sparse_idx", None) is None else leaf.value_sparse
+    require_known(leaf, LEAVES)
+    value = leaf.value_sparse if leaf.attributes["sparsity"] else leaf.value
     if value is None:
         raise InputError(f"the parameter {leaf.name()} has no value")
     return value

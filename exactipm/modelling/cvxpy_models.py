@@ -10,10 +10,10 @@ from scipy import sparse
 from exactipm.errors import InputError
 from exactipm.modelling.assembly import Assembly
 from exactipm.modelling.cvxpy_arrays import Grid, grid
-from exactipm.modelling.cvxpy_expressions import Expressions
+from exactipm.modelling.cvxpy_expressions import LEAVES, Expressions
 from exactipm.modelling.epigraphs import Epigraphs
-from exactipm.modelling.libraries import subscripted
-from exactipm.modelling.polynomials import negated, value_of
+from exactipm.modelling.libraries import require_known, subscripted
+from exactipm.modelling.polynomials import Polynomial, negated, value_of
 from exactipm.problems import Problem
 from exactipm.rationals import ZERO, Rational
 
@@ -43,7 +43,7 @@ def read(model: Any, assembly: Assembly) -> Problem:
             reader.constrain(name, constraint)
     maximised = isinstance(model.objective, cvxpy.Maximize)
     with assembly.at("the objective"):
-        objective = reader.expressions.entries(model.objective.expr).item()
+        objective = reader.objective(model.objective)
         reader.epigraphs.require_convex(negated(objective) if maximised else objective)
     return assembly.problem(objective, "max" if maximised else "min", "")
 
@@ -65,6 +65,7 @@ class _Reader:
 
     def declare(self, variable: Any) -> None:
         """A column for every entry, row by row, whatever structure the variable has."""
+        require_known(variable, LEAVES)
         attributes, shape, name = variable.attributes, variable.shape, variable.name()
         for attribute, setting in attributes.items():
             if attribute not in _ATTRIBUTES and setting:
@@ -112,11 +113,26 @@ class _Reader:
             return self._assembly.bound(entry, side)
         return value_of(entry, "a bound")
 
+    def objective(self, objective: Any) -> Polynomial:
+        """Costs go to the user's own variables. Outside CVXPY's rules so do products, which may
+        be convex only when they are written out, as x @ cumsum(x) is."""
+        require_known(objective, ("cvxpy.problems", "cvxpy.utilities"))
+        terms, shorthands = (
+            self.expressions.entries(objective.expr).item(),
+            self.expressions.shorthands,
+        )
+        if shorthands.are_multiplied_in(terms) and not objective.is_dcp():
+            return shorthands.without_any(terms)
+        return shorthands.without_linear(terms)
+
     def constrain(self, name: str, constraint: Any) -> None:
         if type(constraint) not in _SIDES:
             raise InputError(f"a {type(constraint).__name__} constraint is no part of an LP or QP")
         below, above = _SIDES[type(constraint)]
-        sides = [self.expressions.entries(side, infinite=True) for side in constraint.args]
+        sides = [
+            self.expressions.spread(side, constraint.size, infinite=True)
+            for side in constraint.args
+        ]
         left, right = np.broadcast_arrays(*sides, grid([{}], ()))[:2]
         for index in np.ndindex(left.shape):
             self._row(subscripted(name, index), left[index], right[index], below, above)

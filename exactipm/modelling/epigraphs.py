@@ -25,6 +25,7 @@ class Epigraphs:
     def __init__(self, assembly: Assembly) -> None:
         self._assembly = assembly
         self._maxima: dict[int, _Maximum] = {}  # by the column that stands for each
+        self._sums: dict[int, _Maximum] = {}  # the signs of columns that equal an affine sum
         self._factors: set[int] = set()  # those maxima, none negative, that may be multiplied
         self._counts: Counter[str] = Counter()
 
@@ -100,6 +101,24 @@ class Epigraphs:
         slope = constant(2 * threshold)
         return assembly.total([assembly.product(q, q), assembly.product(slope, excess)])
 
+    def convex_parts(self, terms: Polynomial) -> list[tuple[Rational, Polynomial]]:
+        """A linear form as a sum of signs times forms, none of which falls as a maximum rises."""
+        falling = {key: -v for key, v in terms.items() if v < 0 and key[0] in self._maxima}
+        rising = {key: v for key, v in terms.items() if key not in falling}
+        return [(sign, part) for sign, part in ((ONE, rising), (-ONE, falling)) if part]
+
+    def equal_to(self, part: Polynomial) -> Polynomial:
+        """A new variable for one of those forms. If that holds a maximum, it counts as one."""
+        name, column = self._name("sum"), len(self._assembly.variables)
+        t = self._assembly.variable(name)
+        self._assembly.row(name, self._assembly.difference(part, t), ZERO, ZERO)
+        signs = self._is_nonnegative(part), self._is_nonnegative(negated(part))
+        if inner := next((self._maxima[j] for (j,) in part if j in self._maxima), None):
+            self._maxima[column] = _Maximum(inner.function, *signs)
+        else:
+            self._sums[column] = _Maximum("sum", *signs)
+        return t
+
     def _above(self, pieces: Sequence[Polynomial], maximum: _Maximum) -> Polynomial:
         if any(degree(piece) > 1 for piece in pieces):
             raise InputError(f"{maximum.function} of a quadratic is no part of an LP or QP")
@@ -126,7 +145,7 @@ class Epigraphs:
         )
 
     def _keeps_sign(self, j: int, factor: Rational) -> bool:
-        if (maximum := self._maxima.get(j)) is not None:
+        if (maximum := self._maxima.get(j) or self._sums.get(j)) is not None:
             return maximum.nonnegative if factor > 0 else maximum.nonpositive
         end = (self._assembly.lower if factor > 0 else self._assembly.upper)[j]
         return end is not None and factor * end >= 0

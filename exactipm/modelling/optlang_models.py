@@ -8,6 +8,7 @@ from typing import Any
 
 from exactipm.errors import InputError
 from exactipm.modelling.assembly import Assembly
+from exactipm.modelling.libraries import require_known
 from exactipm.modelling.polynomials import Polynomial, value_of
 from exactipm.problems import Problem
 from exactipm.rationals import ZERO, Rational, clip
@@ -40,6 +41,7 @@ class Reader:
         assembly, model = self._assembly, self._model
         for variable in model.variables:
             with assembly.at("variable", variable.name):
+                require_known(variable, ("optlang",))
                 self._columns[variable.name] = assembly.variable(
                     variable.name,
                     *self._range(*self.bounds(variable)),
@@ -47,6 +49,7 @@ class Reader:
                 )
         for constraint in model.constraints:
             with assembly.at("constraint", constraint.name):
+                require_known(constraint, ("optlang",))
                 if (switch := constraint.indicator_variable) is not None:
                     raise InputError(f"it is an indicator constraint, switched by {switch.name}")
                 sides = self._range(constraint.lb, constraint.ub)
@@ -61,7 +64,9 @@ class Reader:
         return variable.lb, variable.ub
 
     def body(self, constraint: Any) -> Polynomial:
-        return self._polynomial(constraint.expression)
+        if not (terms := self._polynomial(constraint.expression)):
+            self._assembly.caution("empty", "it is empty, as optlang leaves a row that held a NaN")
+        return terms
 
     def _range(self, lower: Any, upper: Any) -> tuple[Rational | None, Rational | None]:
         """A copy of a GLPK model has the largest double in place of an infinite bound."""
@@ -73,6 +78,7 @@ class Reader:
 
     def _objective(self, objective: Any) -> Polynomial:
         """optlang keeps an expression beside the solver's coefficients, and edits can part them."""
+        require_known(objective, ("optlang",))
         stale = InputError(
             "it differs from the one that its solver holds: set model.objective again"
         )

@@ -44,7 +44,7 @@ class Arithmetic:
         terms: Polynomial = {}
         for part in parts:
             for monomial, value in part.items():
-                self._add_term(terms, monomial, value)
+                self.add_term(terms, monomial, value)
         return terms
 
     def difference(self, left: Polynomial, right: Polynomial) -> Polynomial:
@@ -57,7 +57,7 @@ class Arithmetic:
         for first, a in left.items():
             for second, b in right.items():
                 value = a if b == 1 else self._derive(a * b, (a, b))
-                self._add_term(terms, first + second if first < second else second + first, value)
+                self.add_term(terms, first + second if first < second else second + first, value)
         return terms
 
     def sum_of_squares(self, parts: Sequence[Polynomial]) -> Polynomial:
@@ -105,7 +105,7 @@ class Arithmetic:
         raised = constant(self._derive(number ** abs(int(exponent)), (number,)))
         return raised if exponent > 0 else self.quotient({(): ONE}, raised)
 
-    def _add_term(self, terms: Polynomial, monomial: Monomial, value: Rational) -> None:
+    def add_term(self, terms: Polynomial, monomial: Monomial, value: Rational) -> None:
         if (earlier := terms.get(monomial)) is None:
             terms[monomial] = value
         elif total := earlier + value:

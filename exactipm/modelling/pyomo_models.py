@@ -6,17 +6,20 @@ The expression trees are walked here, since Pyomo's own compilers turn numbers i
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
 import pyomo.core as pyomo
 from pyomo.core import expr as nodes
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.numvalue import native_types
 from pyomo.core.kernel.block import IBlock
+from pyomo.mpec.complementarity import ComplementarityData
 
 from exactipm.errors import InputError
 from exactipm.modelling.assembly import Assembly
-from exactipm.modelling.libraries import pyomo_name
+from exactipm.modelling.libraries import pyomo_name, require_known
 from exactipm.modelling.polynomials import Polynomial, constant, degree, negated, value_of
 from exactipm.problems import Problem
 from exactipm.rationals import ZERO, Rational
@@ -27,11 +30,21 @@ _UNDERSTOOD = frozenset(
     | {"Set", "SetOf", "RangeSet", "ContinuousSet", "Port", "Connector", "ExternalFunction"}
     | {"BuildAction", "BuildCheck"}
 )
+# A transformation may leave a component as a Block or a Var in name only, so its class counts too.
+_MODULES = tuple(
+    f"pyomo.{name}"
+    for names in (
+        ("core", "common", "repn.beta.matrix", "dae", "network.port", "mpec.complementarity"),
+        ("gdp.disjunct", "gdp.transformed_disjunct", "contrib.benders", "contrib.cspline_external"),
+    )
+    for name in names
+)
+_NO_VALUE = ArithmeticError, OSError, ValueError  # OSError, from an external function's library
 _EXACT: dict[str, Callable[[Any], Any]] = {"abs": abs, "floor": math.floor, "ceil": math.ceil}
 
 
 def read(model: Any, assembly: Assembly) -> Problem:
-    _require_algebraic(model)
+    _require_algebraic(model, assembly)
     objectives = list(model.component_data_objects(pyomo.Objective, active=True))
     if len(objectives) > 1:
         first, second = (objective.name for objective in objectives[:2])
@@ -60,7 +73,7 @@ def _constraints(model: Any) -> Iterator[tuple[str, Any]]:
                 yield pyomo_name(constraint), constraint
 
 
-def _require_algebraic(model: Any) -> None:
+def _require_algebraic(model: Any, assembly: Assembly) -> None:
     if isinstance(model, IBlock):
         raise InputError("a pyomo.kernel block is not read: state the model as a ConcreteModel")
     if not model.is_constructed():
@@ -68,13 +81,27 @@ def _require_algebraic(model: Any) -> None:
     if not model.active:
         raise InputError(f"the block {model.name} is deactivated")
     for component in model.component_objects(active=True):
-        if (kind := component.ctype.__name__) not in _UNDERSTOOD and any(
+        if (kind := component.ctype.__name__) in _UNDERSTOOD:
+            with assembly.at("component", component.name):
+                require_known(component, _MODULES)
+        elif not hasattr(component, "values") or any(
             getattr(part, "active", True) for part in component.values()
         ):
             raise InputError(f"the {kind} {component.name} is no part of an LP or QP")
+    for block in model.block_data_objects(active=True):
+        if isinstance(block, ComplementarityData) and not _is_restated(block):
+            raise InputError(f"the Complementarity {block.name} is no part of an LP or QP")
     for suffix in model.component_objects(pyomo.Suffix, active=True):
         if suffix.local_name == "sosno" and len(suffix):
             raise InputError(f"the SOS sets of the suffix {suffix.name} are no part of an LP or QP")
+
+
+def _is_restated(condition: Any) -> bool:
+    """Whether a transformation has stated a complementarity condition in full: as a disjunction,
+    as products, or as the equation that it is. Others only tag a row for their own solvers."""
+    if any(condition.component(name) is not None for name in ("complements", "ccon", "ccon_l")):
+        return True
+    return (row := condition.component("c")) is not None and bool(row.equality)
 
 
 class _Reader:
@@ -108,7 +135,7 @@ class _Reader:
         return self._bound(variable.lower, -1), self._bound(variable.upper, 1)
 
     def _bound(self, node: Any, side: int) -> Rational | None:
-        if node is None or node.__class__ in native_types:
+        if node.__class__ in native_types or not hasattr(node, "is_expression_type"):
             return self._assembly.bound(node, side)
         if isinstance(node, nodes.MaxExpression if side < 0 else nodes.MinExpression):
             ends = [end for part in node.args if (end := self._bound(part, side)) is not None]
@@ -116,8 +143,9 @@ class _Reader:
         try:
             return value_of(self.polynomial(node), "a side of a range")
         except InputError:
-            if node.is_fixed() and pyomo.value(node, exception=False) == side * math.inf:
-                return None
+            with suppress(*_NO_VALUE):
+                if node.is_fixed() and pyomo.value(node, exception=False) == side * math.inf:
+                    return None
             raise
 
     def relation(self, constraint: Any) -> tuple[Polynomial, Rational | None, Rational | None]:
@@ -164,8 +192,10 @@ class _Reader:
             return self._assembly.constant(node)
         if node.is_expression_type():
             return self._known.get(id(node))
-        if node.is_variable_type():
+        if isinstance(node, VarData):
             return self.variable(node)
+        if node.is_potentially_variable():
+            raise InputError(f"the {type(node).__name__} {node.name} is no part of an LP or QP")
         if (value := pyomo.value(node, exception=False)) is None:
             raise InputError(f"the parameter {node.name} has no value")
         return self._assembly.constant(value)
@@ -214,6 +244,6 @@ class _Reader:
             return self._assembly.constant(_EXACT[name](numbers[0]))
         try:
             value = node()
-        except (ArithmeticError, ValueError) as error:
+        except _NO_VALUE as error:
             raise InputError(f"{name} has no value here: {error}") from None
         return self._assembly.approximation(name, value)

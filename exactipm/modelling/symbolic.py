@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import sympy
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from exactipm.errors import InputError
+from exactipm.modelling.libraries import require_known
 from exactipm.problems import Matrix, Problem
 from exactipm.problems.arrays import exact_number
 from exactipm.problems.floats import FloatReading, Floats
@@ -23,6 +24,7 @@ Constraints: TypeAlias = Iterable[Any] | Mapping[str, Any]
 Polynomial: TypeAlias = dict[tuple[str, ...], Rational]  # by the sorted names in each monomial
 
 _DEGREES = {1: "linear", 2: "linear or quadratic"}
+_SYMBOL_MODULES = ("sympy.core", "sympy.logic", "sympy.printing", "sympy.tensor", "sympy.matrices")
 
 
 def sympy_problem(
@@ -63,8 +65,8 @@ def sympy_problem(
         A=Matrix.from_rows(entries, len(column)),
         row_lower=tuple(row.lower for row in rows),
         row_upper=tuple(row.upper for row in rows),
-        lower=tuple(ZERO if symbol.is_nonnegative else None for symbol in symbols),
-        upper=tuple(ZERO if symbol.is_nonpositive else None for symbol in symbols),
+        lower=tuple(ZERO if symbol.is_negative is False else None for symbol in symbols),
+        upper=tuple(ZERO if symbol.is_positive is False else None for symbol in symbols),
         sense=sense,
     )
     return reader.floats.mark(with_symbols(problem, symbols))
@@ -132,7 +134,7 @@ class _Reader:
 
         problem = program_over(self.number_field, parts)
         for symbol in self.symbols.values() if is_algebraic(problem) else ():
-            if symbol.is_rational:
+            if symbol.is_irrational is False:
                 raise InputError(f"{_shown(symbol)} is declared rational, but the data are not")
         return problem
 
@@ -243,7 +245,8 @@ def _require_continuous(symbol: Any) -> None:
     name = _shown(symbol)
     if any(index.free_symbols for index in symbol.args[1:]):
         raise InputError(f"the index of {name} must be a number")
-    if symbol.is_integer:
+    require_known(symbol, _SYMBOL_MODULES)
+    if symbol.is_integer and not symbol.is_zero:
         raise InputError(f"{name} is declared integer, but variables must be continuous")
     if symbol.is_zero is False:
         raise InputError(
@@ -251,6 +254,17 @@ def _require_continuous(symbol: Any) -> None:
         )
     if symbol.is_rational is False:
         raise InputError(f"{name} is declared not to be rational, but answers are")
+    honoured = _facts(symbol.is_negative is False, symbol.is_positive is False)
+    for fact, holds in sorted(symbol.assumptions0.items()):
+        if honoured.get(fact) != holds:
+            raise InputError(f"{name} is declared {fact}={holds}, which is no part of an LP or QP")
+
+
+@cache
+def _facts(nonnegative: bool, nonpositive: bool) -> dict[str, bool]:
+    """All that is true of every value which an answer can give a variable with these bounds."""
+    signs = {"nonnegative": nonnegative or None, "nonpositive": nonpositive or None}
+    return dict(sympy.Dummy(rational=True, polar=False, **signs).assumptions0)
 
 
 def _shown(node: Any) -> str:

@@ -165,6 +165,16 @@ REFUSED = {
     "abs is used in a way that is not convex": cp.abs(x) >= 1,
     "max is used in a way": cp.max(x) == 1,
     "maximum is used in a way": cp.abs(cp.maximum(x, -1)) <= 1,
+    "exponent -1 of a negative number is outside its domain": x
+    >= cp.inv_pos(cp.Parameter(value=-4)),
+    "exponent 3 of a negative number": x >= cp.power(cp.Constant([1, -2]), 3),
+    "xexp of constants.* outside its domain": x >= cp.xexp(cp.Parameter(value=-1e-12)),
+    "exp of constants, or an atom in it": x >= cp.exp(cp.inv_pos(-4)),
+    "entr of constants.* outside its domain": x <= cp.entr(-1),
+    "lambda_max .*(domain|no value)": x >= cp.lambda_max(cp.Parameter((2, 2), value=A[:, :2])),
+    "indicator of constants": x >= cp.transforms.indicator([cp.Parameter(value=1) <= 0]),
+    "log of variables": cp.hstack([cp.log(x)[:0], x]) >= 0,
+    "'nan' is not a number": x <= [1, None],
 }
 
 
@@ -180,3 +190,18 @@ def test_what_is_no_lp_or_qp_is_refused_by_name(message):
 def test_an_objective_that_its_epigraph_would_change_is_refused(cost):
     with pytest.raises(ex.InputError, match=r"the objective: .* not convex"):
         ex.solve(cp.Problem(cp.Minimize(cost)))
+
+
+def test_atoms_of_constants_within_their_domains():
+    p = cp.Parameter(value=-2)
+    floor = cp.power(p, 4) + cp.inv_pos(-p) + cp.power(0.3 + 0.1 * p - 0.1, 3)  # 0, if exact
+    assert ex.solve(cp.Problem(cp.Minimize(x[0]), [x >= floor])).objective == Fraction(33, 2)
+    model = cp.Problem(cp.Maximize(x[0]), [x <= cp.log_det(cp.Constant(W))])
+    with pytest.warns(ex.ModelWarning, match="log_det of constants"):
+        assert float(ex.solve(model).objective) == pytest.approx(np.log(2.5))
+
+
+def test_a_masked_bound_is_refused():
+    y = cp.Variable(2, name="y", bounds=[0, np.ma.array([1, np.inf], mask=[0, 1])])
+    with pytest.raises(ex.InputError, match=r"variable y: .*masked"):
+        ex.solve(cp.Problem(cp.Maximize(cp.sum(y))))

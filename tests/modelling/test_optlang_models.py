@@ -99,3 +99,10 @@ def test_what_is_no_lp_or_qp_is_refused_by_name():
         with pytest.raises(ex.InputError, match=message):
             ex.problem_from(model, relax=True)
         model.remove(row)
+
+
+def test_a_row_that_a_missing_side_has_emptied_is_pointed_out():
+    x, model = optlang.Variable("x", lb=0), optlang.Model()
+    model.add([x, optlang.Constraint(x - float("nan"), lb=0, name="need")])
+    with pytest.warns(ex.ModelWarning, match="constraint need: it is empty"):
+        ex.solve(model)

@@ -1,4 +1,5 @@
 import random
+from collections.abc import Hashable
 from fractions import Fraction
 
 import pytest
@@ -7,13 +8,19 @@ import exactipm as ex
 
 pulp = pytest.importorskip("pulp")
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+IS_4 = hasattr(pulp.LpProblem, "has_sos")
+before_4 = pytest.mark.skipif(IS_4, reason="PuLP 4 cannot state this model")
+
+
+def variable(model, *arguments):
+    return (model.add_variable if IS_4 else pulp.LpVariable)(*arguments)
 
 
 def seeded(seed):
     rng = random.Random(seed)
     model = pulp.LpProblem("seeded", rng.choice([pulp.LpMinimize, pulp.LpMaximize]))
     ranges = [(0, None), (None, 2.5), (-3, 4), (1.5, 1.5), (None, None), (-2, 7)]
-    x = [pulp.LpVariable(f"x{j}", *rng.choice(ranges)) for j in range(4)]
+    x = [variable(model, f"x{j}", *rng.choice(ranges)) for j in range(4)]
 
     def affine():
         return pulp.lpSum(rng.randint(-8, 8) / 4 * v for v in x) + rng.randint(-3, 3)
@@ -23,7 +30,8 @@ def seeded(seed):
     for _ in range(4):
         left, right = affine(), rng.choice([affine(), 2, x[0]])
         model += rng.choice([left <= right, left >= right, left <= right + 5, left == right])
-    model.constraints["_C1"].changeRHS(rng.randint(-2, 9))
+    if not IS_4:
+        model.constraints["_C1"].changeRHS(rng.randint(-2, 9))
     return model
 
 
@@ -42,6 +50,7 @@ def test_seeded_models_agree_with_pulps_solver():
     assert len(seen) == 3
 
 
+@before_4
 def test_fractions_and_long_integers_stay_exact():
     model, x = pulp.LpProblem("exact", pulp.LpMaximize), pulp.LpVariable("x", Fraction(1, 7))
     y = pulp.LpVariable("y", 0, 10**30 + 1)
@@ -53,6 +62,7 @@ def test_fractions_and_long_integers_stay_exact():
     assert (result.y["cap"], result.problem.name) == (Fraction(14, 9), "exact")
 
 
+@before_4
 def test_a_fraction_that_pulp_rounded_is_pointed_out():
     model, x = pulp.LpProblem("rounded", pulp.LpMaximize), pulp.LpVariable("x")
     model += x
@@ -63,6 +73,7 @@ def test_a_fraction_that_pulp_rounded_is_pointed_out():
     assert ex.solve(ex.problem_from(model, floats="binary")).objective == Fraction(1 / 3)
 
 
+@before_4
 def test_the_model_is_left_as_it_was():
     model, x, y = pulp.LpProblem(), pulp.LpVariable("x", 1), pulp.LpVariable("y", 2)
     model.setObjective(x + y)
@@ -72,6 +83,7 @@ def test_the_model_is_left_as_it_was():
     assert (x.varValue, model.status) == (None, pulp.LpStatusNotSolved)
 
 
+@before_4
 def test_unused_variables_and_models_stated_by_columns():
     model, cost = pulp.LpProblem(), pulp.LpConstraintVar("cost")
     need = pulp.LpConstraintVar("need", pulp.LpConstraintGE, 6)
@@ -83,6 +95,7 @@ def test_unused_variables_and_models_stated_by_columns():
     assert (result.objective, result.x["idle"]) == (Fraction(15, 2), 2)
 
 
+@before_4
 def test_what_is_no_lp_is_refused_by_name():
     model, pick = pulp.LpProblem(), pulp.LpVariable("pick", cat="Binary")
     model += -pick
@@ -96,3 +109,46 @@ def test_what_is_no_lp_is_refused_by_name():
     twins += pulp.LpVariable("x") - pulp.LpVariable("x")
     with pytest.raises(ex.InputError, match="two variables are named 'x'"):
         ex.solve(twins)
+
+
+def test_an_unnamed_row_is_a_key():
+    model = pulp.LpProblem("unnamed", pulp.LpMaximize)
+    x = variable(model, "x", 0)
+    named, row = x <= 7, 2 * x <= 8
+    model += 3 * x
+    model += named, "cap"
+    model += row
+    result, sides = ex.solve(model), ex.sensitivity(model).sides
+    if IS_4:
+        with pytest.raises(ex.InputError, match=r"take the row from model\.constraints"):
+            result.y[row]
+        row = model.constraints()[1]
+    assert (result.x[x], result.y[named], result.y[row]) == (4, 0, Fraction(3, 2))
+    assert row in sides and sides[row] is sides["_C1"] and sides.evidence(row)
+    if isinstance(row, Hashable):
+        assert ex.parametric(model, sides={row: 1}).value(2) == 15
+
+
+@before_4
+def test_an_unnamed_row_is_never_taken_for_another():
+    x, first, second = pulp.LpVariable("x"), pulp.LpProblem(), pulp.LpProblem()
+    row = x >= 1
+    first += x
+    first += row
+    assert ex.solve(first.copy()).y[row] == ex.solve_many([first], jobs=1)[0].y[row] == 1
+    assert row.name is None and (x >= 0) not in ex.sensitivity(first).sides
+    second.extend([x >= 2, row])
+    with pytest.raises(ex.InputError, match="both _C1 and _C2: give it a name"):
+        ex.solve(second).y[row]
+
+
+@pytest.mark.skipif(not IS_4, reason="only PuLP 4 ties variables and SOS sets to a model's core")
+def test_what_is_refused_in_pulp_4():
+    model, other = pulp.LpProblem(), pulp.LpProblem()
+    x, stranger = model.add_variable("x"), other.add_variable("stranger")
+    model += stranger
+    with pytest.raises(ex.InputError, match="stranger belongs to another model"):
+        ex.solve(model)
+    model.add_sos_group(pulp._rustcore.SosKind.Sos1, "pick", {x: 1})
+    with pytest.raises(ex.InputError, match="SOS"):
+        ex.solve(model)

@@ -212,3 +212,72 @@ def test_what_is_no_lp_or_qp_is_refused_by_name(m):
     }.items():
         with pytest.raises(ex.InputError, match=message):
             ex.solve(model)
+
+
+def transform(model, *names):
+    for name in names:
+        pyo.TransformationFactory(name).apply_to(model)
+
+
+@pytest.mark.parametrize("name", ["mpec.nl", "mpec.standard_form"])
+def test_complementarity_that_a_transformation_only_tags_is_refused(m, name):
+    from pyomo.mpec import Complementarity, complements
+
+    m.plain = Complementarity(expr=complements(m.x == 3, m.y))
+    m.either = Complementarity([7], rule=lambda m, _: complements(m.x >= 0, m.y >= 1))
+    transform(m, name)
+    with pytest.raises(ex.InputError, match=r"Complementarity either\[7\]"):
+        ex.solve(m)
+    m.either.deactivate()
+    assert ex.solve(m).objective == 5
+
+
+def test_complementarity_restated_as_a_disjunction(m):
+    from pyomo.mpec import Complementarity, complements
+
+    m.either = Complementarity(expr=complements(m.x >= 0, m.y >= 1))
+    transform(m, "mpec.simple_disjunction")
+    m.either.expr1.indicator_var.fix(True)
+    m.either.expr2.indicator_var.fix(False)
+    transform(m, "gdp.bigm")
+    assert ex.solve(m).objective == 5
+
+
+def test_derivatives_and_arcs_are_read_once_transformed(m):
+    from pyomo import dae, network
+
+    m.t = dae.ContinuousSet(bounds=(0, 2))
+    m.z = pyo.Var(m.t, bounds=(0, 3))
+    m.speed = dae.DerivativeVar(m.z)
+    m.motion = pyo.Constraint(m.t, rule=lambda m, t: m.speed[t] == m.x)
+    m.inlet, m.outlet = (network.Port(initialize={"flow": v}) for v in (m.x, m.y))
+    m.pipe = network.Arc(source=m.inlet, destination=m.outlet)
+    for part, name in {"speed": "dae.finite_difference", "pipe": "network.expand_arcs"}.items():
+        with pytest.raises(ex.InputError, match=f"{part} is no part"):
+            ex.solve(m)
+        transform(m, name)
+    assert float(ex.solve(m).objective) == pytest.approx(3)
+
+
+def test_a_component_is_known_by_its_class_too(m):
+    from pyomo.contrib.cp import IntervalVar
+
+    m.task = IntervalVar()
+    m.reclassify_component_type(m.task, pyo.Block)
+    with pytest.raises(ex.InputError, match="component task: the class ScalarIntervalVar"):
+        ex.solve(m)
+
+
+def test_what_has_no_number_is_refused_in_a_row(m):
+    m.truth, m.zero = pyo.BooleanVar(initialize=True), pyo.Param(mutable=True, initialize=0)
+    m.f = pyo.ExternalFunction(library="absent.so", function="f")
+    for message, side in {
+        "BooleanVar truth": pyo.Expr_if(m.truth, 1, 2),
+        "a divisor is zero": 1 / m.zero,
+        "f has no value": m.f(2),
+        "'nan' is not a number": math.nan,
+    }.items():
+        m.cap = pyo.Constraint(expr=m.x <= side)
+        with pytest.raises(ex.InputError, match=f"constraint cap: .*{message}"):
+            ex.solve(m)
+        m.del_component("cap")

@@ -125,3 +125,23 @@ assert not {"pyomo", "cvxpy", "optlang", "cobra", "sympy"} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", program], cwd=root, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("build", "part"),
+    [
+        (in_pulp, lambda model: model.variables()[0]),
+        (in_pyomo, lambda model: model.stock),
+        (in_cvxpy, lambda model: model.variables()[0]),
+        (in_optlang, lambda model: model.constraints[0]),
+        (in_cobra, lambda model: model.constraints[0]),
+    ],
+)
+def test_a_subclass_may_add_to_a_part_but_not_redefine_it(build, part):
+    problem, own = ex.problem_from(model := build()), part(model)
+    own.__class__ = type("Noted", (type(own),), {"unit": "kg"})
+    assert ex.problem_from(model) == problem
+    member = "value" if build in (in_pulp, in_cvxpy) else "body" if build is in_pyomo else "lb"
+    own.__class__ = type("Odd", (type(own),), {member: property()})
+    with pytest.raises(ex.InputError, match=f"class Odd, which redefines {member}"):
+        ex.problem_from(model)

@@ -92,3 +92,61 @@ def test_a_solution_substitutes_whatever_its_symbols_assume():
     assert [type(name) for name in dict(result.x.items())] == [str] * 4
     assert (5 * a).subs(ex.maximize(a).ray.items()) > 0
     assert sympy.Symbol("x0").subs(ex.linprog([1], bounds=(7, 8)).x.by_symbol()) == 7
+
+
+@pytest.mark.parametrize(
+    ("assumed", "bounds"),
+    [
+        ({"extended_nonnegative": True}, (0, None)),
+        ({"extended_nonpositive": True}, (None, 0)),
+        ({"negative": False}, (0, None)),
+        ({"extended_positive": False}, (None, 0)),
+        ({"nonzero": False}, (0, 0)),
+        ({"zero": True}, (0, 0)),
+        ({"rational": True}, (None, None)),
+        ({"complex": True, "imaginary": False}, (None, None)),
+    ],
+    ids=str,
+)
+def test_assumptions_that_are_bounds(assumed, bounds):
+    for symbol in Symbol("v", **assumed), sympy.IndexedBase("v", **assumed)[0]:
+        problem = sympy_problem(symbol)
+        assert (*problem.lower, *problem.upper) == bounds
+
+
+@pytest.mark.parametrize(
+    "fact",
+    [
+        "extended_positive",
+        "extended_nonzero",
+        "noninteger",
+        "irrational",
+        "imaginary",
+        "antihermitian",
+        "infinite",
+        "polar",
+        "lucky",
+        "~real",
+        "~odd",
+        "~prime",
+        "~noninteger",
+        "~commutative",
+        "~nonnegative",
+    ],
+)
+def test_other_assumptions_are_refused(fact):
+    with pytest.raises(ex.InputError, match="v is declared"):
+        sympy_problem(Symbol("v", **{fact.lstrip("~"): fact[0] != "~"}))
+
+
+def test_a_subclass_may_add_to_a_symbol_but_not_redefine_it():
+    class Noted(Symbol):
+        unit = "kg"
+
+    class Bounded(Symbol):
+        def subs(self, *_):
+            return self
+
+    assert minimize(Noted("v", nonnegative=True)).objective == 0
+    with pytest.raises(ex.InputError, match="class Bounded, which redefines"):
+        minimize(Bounded("v"))
