@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+INTERRUPTED = "interrupted"
+
 
 class ExactipmError(Exception):
     """The base of all our errors."""
@@ -48,7 +50,7 @@ class NoVerdictError(ExactipmError):
 def stop_reason(stop: NoVerdictError | KeyboardInterrupt | MemoryError) -> str:
     if isinstance(stop, NoVerdictError):
         return str(stop)
-    return "out of memory" if isinstance(stop, MemoryError) else "interrupted"
+    return "out of memory" if isinstance(stop, MemoryError) else INTERRUPTED
 
 
 class ModelWarning(UserWarning):

@@ -1,26 +1,20 @@
 """Where a batch runs, and a map over it in which one failure loses no other result."""
 
-import faulthandler
-import os
-import signal
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from time import perf_counter
 from typing import Any, TypeVar
 
-from exactipm.clock import GRACE_SECONDS, LONGEST_TIMER, out_of_time
 from exactipm.errors import InputError, NoVerdictError
+from exactipm.memory import lack_of_memory, no_thread
+from exactipm.user_files import outcome_of
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _CONNECT_SECONDS = 10
-# The workers already fill the cores; more threads in each would only fight for them.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @contextmanager
@@ -91,12 +85,10 @@ def _submit(executor: Executor, function: Callable[[Item], Value], item: Item) -
 
 
 def _outcome(future: Future[Value]) -> Value | Exception:
-    try:
-        return future.result()
-    except CancelledError:
+    value, error = outcome_of(future.result)
+    if isinstance(error, CancelledError):
         return NoVerdictError("the task was cancelled")
-    except Exception as error:
-        return error
+    return value if error is None else error
 
 
 def _lost_by_dask(outcome: object) -> bool:
@@ -104,7 +96,7 @@ def _lost_by_dask(outcome: object) -> bool:
 
 
 def _died() -> NoVerdictError:
-    return NoVerdictError("the worker process died, perhaps for lack of memory")
+    return NoVerdictError(f"the worker process died, perhaps for {lack_of_memory()}")
 
 
 def _connect(address: str) -> Any:
@@ -124,84 +116,43 @@ def _connect(address: str) -> Any:
 class _CallingProcess(Executor):
     def submit(self, function: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
         future: Future[Value] = Future()
-        try:
-            future.set_result(function(*args, **kwargs))
-        except Exception as error:
-            future.set_exception(error)
+        value, error = outcome_of(partial(function, *args, **kwargs))
+        future.set_result(value) if error is None else future.set_exception(error)
         return future
 
 
 class _LocalProcesses(Executor):
-    """Each thread feeds a process of its own, so a death has one culprit and one victim.
-
-    The processes are loky's. They do not import the user's script again, which therefore needs no
-    `if __name__ == "__main__"`, and they accept functions defined in a notebook.
-    """
+    """Each thread feeds a worker of its own, so a death has one culprit and one victim."""
 
     def __init__(self, jobs: int | None, time_limit: float | None = None) -> None:
-        from loky import cpu_count
+        from exactipm.processes.workers import Worker
 
-        self._threads = ThreadPoolExecutor(jobs or cpu_count())
-        self._time_limit = time_limit
-        self._pools: dict[int, Any] = {}
-        self._lock = threading.Lock()
-        self._closed = False
+        if jobs is None:
+            from loky import cpu_count  # knows a container's share of the processors
+
+            jobs = cpu_count()
+        self._threads, self._time_limit = ThreadPoolExecutor(jobs), time_limit
+        self._workers = [Worker() for _ in range(jobs)]
+        self._idle = self._workers.copy()
 
     def submit(self, function: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
-        return self._threads.submit(self._run, function, args, kwargs)
-
-    def _run(self, function: Callable[..., Value], args: Any, kwargs: Any) -> Value:
-        from loky import ProcessPoolExecutor
-
-        thread = threading.get_ident()
-        with self._lock:
-            if self._closed:
-                raise CancelledError
-            if thread not in self._pools:
-                self._pools[thread] = ProcessPoolExecutor(
-                    1, initializer=_leave_interrupts_to_the_caller, env=_ONE_THREAD
-                )
-                _shield_new_processes()
-            task, start = partial(function, *args, **kwargs), perf_counter()
-            future: Future[Value] = self._pools[thread].submit(_within, self._time_limit, task)
         try:
-            return future.result()
-        except BrokenProcessPool:
-            with self._lock:
-                self._pools.pop(thread).shutdown()
-            if self._time_limit is not None and perf_counter() - start > self._time_limit:
-                raise out_of_time(self._time_limit) from None
-            raise _died() from None
+            return self._threads.submit(self._run, partial(function, *args, **kwargs))
+        except RuntimeError:
+            raise no_thread() from None
+
+    def _run(self, task: Callable[[], Value]) -> Value:
+        worker = self._idle.pop()
+        try:
+            return worker.run(task, time_limit=self._time_limit)
+        finally:
+            self._idle.append(worker)
 
     def close(self) -> None:
         """End the workers now: after Ctrl-C, nobody wants to wait for their results."""
-        with self._lock:
-            self._closed = True
-            for pool in self._pools.values():
-                pool.shutdown(kill_workers=True)
-        self._threads.shutdown(cancel_futures=True)
-
-
-def _within(time_limit: float | None, task: Callable[[], Value]) -> Value:
-    """Run a worker's task. The watchdog is a C thread, which needs no GIL to end the process."""
-    if time_limit is None or time_limit > LONGEST_TIMER:
-        return task()
-    with open(os.devnull, "w") as nowhere:
-        faulthandler.dump_traceback_later(time_limit + GRACE_SECONDS, exit=True, file=nowhere)
-        try:
-            return task()
-        finally:
-            faulthandler.cancel_dump_traceback_later()
-
-
-def _shield_new_processes() -> None:
-    """Keep Ctrl-C from this thread's children while they start, before they can ignore it."""
-    if hasattr(signal, "pthread_sigmask"):
-        from multiprocessing import resource_tracker
-
-        resource_tracker.ensure_running()  # or loky starts it, which lifts the mask
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-
-
-def _leave_interrupts_to_the_caller() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.cancel()
+        self._threads.shutdown()
+        for worker in self._workers:
+            worker.close()

@@ -4,12 +4,12 @@ import numbers
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from operator import attrgetter, mul
 from typing import Any
 
 from gmpy2 import gcd, lcm, mpq, mpz
 
+from exactipm.locks import cached_property
 from exactipm.rationals import fraction_of_coprime
 
 _LONG_DIVISOR = 2000  # bits, from which a gcd costs several products

@@ -3,7 +3,7 @@
 import os
 import runpy
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from traceback import extract_tb
@@ -22,6 +22,21 @@ def describe(error: BaseException, file: str = "") -> str:
     """The error, after the last line of `file` that it passed through."""
     line = last_line(error, file)
     return f"line {line}: " * (line is not None) + f"{type(error).__name__}: {error}"
+
+
+def outcome_of(function: Callable[..., Any], *args: Any) -> tuple[Any, Exception | None]:
+    """The value, or the error. Code that calls `sys.exit` has failed, whatever code it gives."""
+    try:
+        return function(*args), None
+    except SystemExit as error:
+        return None, exited(error)
+    except Exception as error:
+        return None, error
+
+
+def exited(error: SystemExit) -> InputError:
+    frame = extract_tb(error.__traceback__)[-1]
+    return InputError(f"{frame.filename}: line {frame.lineno} calls sys.exit({error.code!r})")
 
 
 @contextmanager

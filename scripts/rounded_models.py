@@ -176,8 +176,7 @@ def solved(model, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         if "P" in model:
-            arrays = (model[key] for key in ("P", "c", "A_eq", "b_eq"))
-            P, q, A, b = arrays
+            P, q, A, b = (model[key] for key in ("P", "c", "A_eq", "b_eq"))
             result = ex.solve_qp(P, q, A=A, b=b, lb=0, ub=1, **options)
         else:
             result = ex.linprog(**model, **options)

@@ -11,12 +11,15 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "exactipm"
 LAYERS = [
     "errors",
+    "locks",
     "text",
     "user_files",
     "limits",
     "rationals",
     "quotients",
     "clock",
+    "memory",
+    "processes",
     "executors",
     "rich_display",
     "algebraic",

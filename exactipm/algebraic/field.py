@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, total_ordering
+from functools import total_ordering
 from itertools import pairwise
 from math import prod
 from typing import Any, TypeAlias
@@ -22,6 +22,7 @@ from exactipm.algebraic.roots import (
     value_at,
 )
 from exactipm.errors import InputError
+from exactipm.locks import cached_property
 from exactipm.quotients import over_one_denominator
 from exactipm.rationals import ONE, ZERO, Integer, Rational, clip, magnitude
 

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from exactipm.processes.messages import Message, send
+
 _REPEAT_SECONDS = 0.1  # a library may swallow the first exception
 # Windows has no SIGALRM. The signal is only simulated, so any other serves.
 _SIGNAL = getattr(signal, "SIGALRM", signal.SIGTERM)
@@ -32,11 +34,13 @@ def alarm(seconds: float, ring: Callable[[], None]) -> Iterator[None]:
         timer.start()
         yield
     finally:
-        cancel_alarm()
+        _cancelled.set()
         if timer.is_alive():
             timer.join()
         signal.signal(_SIGNAL, previous)
 
 
-def cancel_alarm() -> None:
+def wind_up() -> None:
+    """The work has stopped, and what there is gets written: only another Ctrl-C cuts that short."""
     _cancelled.set()
+    send(Message.WINDING_UP)

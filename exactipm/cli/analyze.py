@@ -13,12 +13,12 @@ from exactipm.analysis.overview import Analysis, Condition, Draft, analysis_draf
 from exactipm.analysis.ranging.families import linear_program
 from exactipm.analysis.ranging.ranges import Range, Sensitivity, range_lines
 from exactipm.certificates.claims import Status
+from exactipm.cli.alarm import wind_up
 from exactipm.cli.destinations import require_outputs
 from exactipm.cli.options import add_model_options, read_model
 from exactipm.cli.printout import Printout
 from exactipm.cli.progress import watched_clock
 from exactipm.cli.results import relaxation_lines, result_json, verdict_lines
-from exactipm.cli.supervision import if_killed, wind_up
 from exactipm.clock import Clock
 from exactipm.display.summaries import analysis_facts, condition_figures
 from exactipm.errors import NoVerdictError, stop_reason
@@ -26,6 +26,7 @@ from exactipm.formats import write
 from exactipm.formats.certificate_writer import verdict_to_json
 from exactipm.formats.files import naming
 from exactipm.formats.models import format_of_name
+from exactipm.processes.messages import if_killed
 from exactipm.rationals import abbreviate, clip, decimal_text
 from exactipm.solver.result import Result
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 
-from exactipm.cli.supervision import Message, send
 from exactipm.errors import InputError
 from exactipm.formats.files import require_writable
 
@@ -15,7 +14,6 @@ def require_outputs(model: str, paths: Mapping[str, str | None]) -> None:
         if path == "-":
             raise InputError(f"{option} takes a file's name, not '-'; for a pipe, use /dev/stdout")
         if path is not None:
-            send(Message.OUTPUT, os.fsencode(path))
             require_writable(path)
             if (other := used.setdefault(os.path.realpath(path), option)) != option:
                 raise InputError(f"{path}: {option} would overwrite the file of {other}")

@@ -1,27 +1,26 @@
 """`exactipm experiment`: methods, models and parameters, each with each."""
 
 import argparse
-import os
 import re
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from collections.abc import Iterable
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
+from exactipm.cli.alarm import wind_up
 from exactipm.cli.assignments import read_assignments
 from exactipm.cli.destinations import require_outputs
 from exactipm.cli.executors import add_executor_options
 from exactipm.cli.options import add_model_options, read_model
 from exactipm.cli.output import complain, print_json, say
 from exactipm.cli.progress import watched_clock
-from exactipm.cli.supervision import INTERRUPTED, wind_up
 from exactipm.display.latex import to_latex
 from exactipm.drawing.canvas import require_plot_path
-from exactipm.errors import InputError
+from exactipm.errors import INTERRUPTED, InputError
 from exactipm.executors import open_executor
 from exactipm.fields.names import FIELD_NAMES
 from exactipm.formats.files import write_text
+from exactipm.processes.streams import printing_to_stderr
 from exactipm.rationals import clip
 from exactipm.runs import METHODS
 from exactipm.runs.experiments.api import conduct, named
@@ -108,24 +107,11 @@ def _conducted(args: argparse.Namespace) -> Experiment:
     )
     shared = _grid({"field": args.field} | read_assignments(args.set, "--set"))
     with ExitStack() as stack:
-        stack.enter_context(_printing_to_stderr())
+        stack.enter_context(printing_to_stderr())
         setups = [_setup(method, words, stack) for method, *words in _groups(args.methods)]
         variants, clock = variants_of(setups, shared, options), stack.enter_context(watched_clock())
         workers = open_executor(jobs=args.jobs, dask=args.dask, time_limit=args.time_limit)
         return conduct(variants, named(args.models), partial(read_model, args=args), workers, clock)
-
-
-@contextmanager
-def _printing_to_stderr() -> Iterator[None]:
-    """What a user's method prints, here or in a worker, must not spoil the table."""
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        os.dup2(kept, 1)
-        os.close(kept)
 
 
 def _groups(words: Iterable[str]) -> list[list[str]]:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -19,6 +19,7 @@ from exactipm.lemmas import Counterexample, Lemma, Report, catalogue, check
 from exactipm.lemmas.loading import lemmas_of_file, select
 from exactipm.lemmas.prover import DEFAULT_PROOF_SECONDS
 from exactipm.lemmas.search.batch import DEFAULT_EXAMPLES
+from exactipm.processes.streams import printing_to_stderr
 from exactipm.rationals import clip
 
 _DEFAULT = "default: %(default)s"
@@ -82,7 +83,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with ExitStack() as files:
-        with redirect_stdout(sys.stderr):  # whatever a user's file prints
+        with printing_to_stderr():  # whatever a user's file prints
             lemmas = _chosen(args.keys, files)
         if getattr(args, "save", None) is not None:
             _make_folder(args.save)
@@ -109,7 +110,7 @@ def _list(lemmas: list[Lemma], args: argparse.Namespace) -> int:
 def _formulas(lemmas: list[Lemma], args: argparse.Namespace) -> int:
     from exactipm.display.latex import to_latex
 
-    with redirect_stdout(sys.stderr):
+    with printing_to_stderr():
         formulas = {lemma.id: lemma.formula(max_size=args.max_size) for lemma in lemmas}
     texts = {id: (to_latex if args.latex else str)(formula) for id, formula in formulas.items()}
     if args.json:
@@ -168,7 +169,7 @@ def _sharpest(lemmas: list[Lemma], args: argparse.Namespace) -> int:
         ids = clip(", ".join(lemma.id for lemma in lemmas), 80)
         raise InputError(f"sharpest takes one lemma; give the id of one of these: {ids}")
     options = {name: getattr(args, name) for name in ("false", "true", "sizes", "examples", "seed")}
-    with watched_clock(), redirect_stdout(sys.stderr):
+    with watched_clock(), printing_to_stderr():
         best = lemmas[0].sharpest(args.constant, **options)
     _save(best.counterexample, args)
     if args.json:
@@ -182,7 +183,7 @@ def _sharpest(lemmas: list[Lemma], args: argparse.Namespace) -> int:
 def _showing(count: int, args: argparse.Namespace) -> Iterator[Callable[[Report], None]]:
     """A function that shows each report as it comes, while what statements print goes aside."""
     out, done = sys.stdout, 0
-    with watched_clock() as clock, redirect_stdout(sys.stderr):
+    with watched_clock() as clock, printing_to_stderr():
 
         def show(report: Report) -> None:
             nonlocal done

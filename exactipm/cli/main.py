@@ -56,7 +56,7 @@ def program() -> int:
     command = _command(sys.argv[1:])
     if command not in _COMMANDS or not hasattr(os, "fork"):
         return main()
-    from exactipm.cli.supervisor import supervised
+    from exactipm.cli.forking import supervised
 
     work = partial(supervised, main, partial(_stopped, as_json="--json" in sys.argv))
     return work() if command in _RUN_USERS_CODE else without_teardown(work)
@@ -94,6 +94,16 @@ def _run(argv: list[str]) -> int:
         return _fail(2, "bad-input", error, as_json)
     except (NoVerdictError, KeyboardInterrupt, MemoryError) as stop:
         return _stopped(stop_reason(stop), as_json)
+    except SystemExit as error:
+        from exactipm.user_files import exited
+
+        return _fail(2, "bad-input", exited(error), as_json)
+    except (ImportError, RuntimeError, SystemError) as error:  # a library found no room
+        from exactipm.memory import cap, lack_of_memory
+
+        if cap() is None:
+            raise
+        return _stopped(f"{lack_of_memory()} ({type(error).__name__})", as_json)
 
 
 def _stopped(reason: str, as_json: bool) -> int:

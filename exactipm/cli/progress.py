@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from time import perf_counter
 
 from exactipm.cli.alarm import alarm
-from exactipm.cli.supervision import Message, send
 from exactipm.clock import LONGEST_TIMER, Clock
+from exactipm.processes.messages import killed_after
 from exactipm.text import printable
 
 _QUIET_SECONDS = 0.5  # a short run shows nothing, and does not pay for importing rich
@@ -24,8 +24,7 @@ def watched_clock(time_limit: float | None = None) -> Iterator[Clock]:
         clock = Clock(time_limit, progress)
         clock.check()
         if time_limit and time_limit < LONGEST_TIMER:
-            stack.callback(send, Message.TIME_LIMIT)
-            send(Message.TIME_LIMIT, str(time_limit).encode())
+            stack.enter_context(killed_after(time_limit))
             stack.enter_context(alarm(time_limit, clock.check))
         try:
             yield clock

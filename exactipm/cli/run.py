@@ -1,15 +1,15 @@
 """`exactipm run`: one published method as it is printed, or a user's own."""
 
 import argparse
-import sys
 from collections.abc import Iterable
-from contextlib import ExitStack, redirect_stdout
+from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from gmpy2 import mpq
 
+from exactipm.cli.alarm import wind_up
 from exactipm.cli.assignments import read_assignments
 from exactipm.cli.destinations import require_outputs
 from exactipm.cli.kept_trace import write_kept_rows
@@ -17,12 +17,13 @@ from exactipm.cli.options import add_model_options, read_model
 from exactipm.cli.output import complain, print_json, say
 from exactipm.cli.progress import watched_clock
 from exactipm.cli.results import result_json, result_lines
-from exactipm.cli.supervision import if_killed, keep, wind_up
 from exactipm.errors import InputError, NoVerdictError
 from exactipm.fields import Field, Rationals, field_named
 from exactipm.fields.names import FIELD_NAMES
 from exactipm.fields.rational import DEFAULT_MAX_BITS
 from exactipm.formats import write_certificate
+from exactipm.processes.messages import if_killed, keep
+from exactipm.processes.streams import printing_to_stderr
 from exactipm.rationals import clip, decimal_text
 from exactipm.runs import METHODS, Run, Stop
 from exactipm.runs.api import read_settings
@@ -102,7 +103,7 @@ def _watch(args: argparse.Namespace) -> tuple[Run, bool]:
     try:
         with ExitStack() as stack:
             if args.json:  # what the user's code prints must not spoil the document
-                stack.enter_context(redirect_stdout(sys.stderr))
+                stack.enter_context(printing_to_stderr())
             clock = stack.enter_context(watched_clock(args.time_limit))
             method, monitor = args.method, args.monitor
             if names_a_file(method):

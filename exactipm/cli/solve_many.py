@@ -8,15 +8,16 @@ from typing import Any
 from exactipm.api.batch import solve_each
 from exactipm.certificates.claims import Optimal, Status
 from exactipm.certificates.conditions import shown
+from exactipm.cli.alarm import wind_up
 from exactipm.cli.options import read_model
 from exactipm.cli.output import print_json, say
 from exactipm.cli.results import relaxation_lines, result_json
-from exactipm.cli.supervision import INTERRUPTED, if_killed, keep, wind_up
 from exactipm.clock import Clock
-from exactipm.errors import InputError, NotConvexError, NoVerdictError
+from exactipm.errors import INTERRUPTED, InputError, NotConvexError, NoVerdictError
 from exactipm.executors import open_executor
 from exactipm.modelling.sources import solvable_or_algebraic
 from exactipm.problems import LCP, Problem
+from exactipm.processes.messages import if_killed, keep
 from exactipm.solver.result import Result
 from exactipm.text import printable
 

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
 
+from exactipm.processes.streams import open_closed_streams
+
 # SciPy's `from numpy import *` imports these, and then never uses them.
 _SELDOM_USED = {"numpy.f2py", "numpy.ma", "numpy.polynomial", "numpy.testing"}
 
@@ -25,6 +27,7 @@ class _Deferring:
 
 
 def tune_process() -> None:
+    open_closed_streams()
     # NumPy and SciPy each bring a pool of BLAS threads, and the two pools slow each other down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.meta_path.insert(0, _Deferring)

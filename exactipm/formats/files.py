@@ -7,7 +7,7 @@ import os
 import shutil
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
@@ -107,23 +107,18 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: it is read-only")
     with _write_errors(path):
         if not _is_stream(target):
-            _create_beside(Path(os.path.realpath(target))).unlink()
+            with _temporary_for(path):
+                pass
+
+
+def _temporary_for(path: PathLike) -> AbstractContextManager[Path]:
+    from exactipm.formats.temporaries import temporary_beside
+
+    return temporary_beside(Path(os.path.realpath(path)).with_suffix(Path(path).suffix))
 
 
 def _is_stream(target: Path) -> bool:
     return target.exists() and not target.is_file()
-
-
-def _create_beside(target: Path) -> Path:
-    temporary = target.with_name(f".{os.getpid()}-{os.urandom(6).hex()}{target.suffix}")
-    temporary.touch(exist_ok=False)
-    return temporary
-
-
-def remove_temporaries(path: PathLike, process: int) -> None:
-    """Delete what a killed process left half written beside `path`."""
-    for temporary in Path(os.path.realpath(path)).parent.glob(f".{process}-{'[0-9a-f]' * 12}*"):
-        temporary.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -142,15 +137,11 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if _is_stream(Path(path)):  # a pipe or a device must be written to, not replaced
             yield Path(path)
             return
-        target = Path(os.path.realpath(path))
-        temporary = _create_beside(target.with_suffix(Path(path).suffix))
-        try:
-            if target.exists():
+        with _temporary_for(path) as temporary:
+            if (target := Path(os.path.realpath(path))).exists():
                 shutil.copymode(target, temporary)
             yield temporary
             os.replace(temporary, target)
-        finally:
-            temporary.unlink(missing_ok=True)
 
 
 def write_text(path: PathLike, text: str) -> None:

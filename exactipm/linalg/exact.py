@@ -4,7 +4,6 @@ import heapq
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from gmpy2 import mpq, mpz
 from exactipm.clock import Clock
 from exactipm.linalg.pivoting import nth_prime
 from exactipm.linalg.tearing import Tearing
+from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.quotients import over_one_denominator, quotients
 from exactipm.rationals import ONE, ZERO, Integer, Rational

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, TypeAlias
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactipm.linalg.magnitudes import Entries, Indices, positions, split
+from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.quotients import over_one_denominator
 from exactipm.rationals import ZERO, Rational

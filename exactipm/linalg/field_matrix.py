@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -21,6 +21,7 @@ from exactipm.linalg.magnitudes import (
     shifted,
     split,
 )
+from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.rationals import Rational
 

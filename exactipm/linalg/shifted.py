@@ -1,7 +1,7 @@
 """Solves with a monotone matrix plus a positive diagonal that changes, in any field."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -13,6 +13,7 @@ from exactipm.fields.base import Array, Field
 from exactipm.fields.floating import MPFR, Float64
 from exactipm.linalg.dense import dense, solve
 from exactipm.linalg.elimination import Elimination
+from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.rationals import magnitude
 

@@ -7,13 +7,13 @@ answer.
 import heapq
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from math import prod
 from typing import NamedTuple
 
 from gmpy2 import divexact, gcd, mpq, mpz, sign
 
 from exactipm.clock import Clock
+from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.rationals import Integer, Rational
 

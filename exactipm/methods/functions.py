@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ import sympy
 from exactipm.errors import InputError
 from exactipm.fields.base import Array, Field
 from exactipm.fields.elementary import Elementary, elementary, power
+from exactipm.locks import cached_property
 from exactipm.methods.formulas import Vocabulary, interpret, require_modest_power
 from exactipm.problems.arrays import exact_number
 from exactipm.rationals import ONE, ZERO, Rational, clip

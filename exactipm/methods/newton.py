@@ -1,7 +1,6 @@
 """The linear equations that the primal-dual methods keep, and their Newton system."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +10,7 @@ from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.floating import MPFR
 from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.linalg.shifted import ShiftedSystem, Solve
+from exactipm.locks import cached_property
 from exactipm.methods.equations import Equations
 from exactipm.problems import Matrix
 from exactipm.problems.algebra import infinity_norm

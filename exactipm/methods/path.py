@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from math import inf
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from exactipm.errors import InputError
 from exactipm.fields.base import Array, Scalar
+from exactipm.locks import cached_property
 from exactipm.methods.arithmetic import Arithmetic
 from exactipm.methods.directions import CLASSICAL, read_phi
 from exactipm.methods.iterate import BreakdownError, Iterate

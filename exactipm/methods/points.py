@@ -1,9 +1,9 @@
 """The points and directions of the toolkit. Their arrays are of one field's numbers."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from exactipm.fields.base import Array, Scalar
+from exactipm.locks import cached_property
 
 
 @dataclass(frozen=True, eq=False)

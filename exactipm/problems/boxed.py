@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from exactipm.locks import cached_property
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Bounds, Problem
 from exactipm.rationals import ONE, ZERO, Rational, Vector, same

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from operator import lt, mul
 
 from gmpy2 import mpq
 
+from exactipm.locks import cached_property
 from exactipm.quotients import over_one_denominator
 from exactipm.rationals import ZERO, Integer, Rational, Vector
 

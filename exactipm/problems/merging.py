@@ -1,9 +1,9 @@
 """The presolve that merges variables which an equation in just two of them ties together."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
+from exactipm.locks import cached_property
 from exactipm.problems.algebra import row_times
 from exactipm.problems.matrix import Matrix
 from exactipm.problems.program import Problem

@@ -6,11 +6,11 @@ an interior, which costs the floating-point search accuracy.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from itertools import compress, count
 from math import floor
 from typing import NamedTuple
 
+from exactipm.locks import cached_property
 from exactipm.problems.algebra import row_times
 from exactipm.problems.program import Problem, gradient
 from exactipm.problems.remainder import remainder

@@ -1,7 +1,6 @@
 """Exact candidates for a boxed problem, from an approximate point and a guess of the partition."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from exactipm.fields.base import Array
 from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Entries, Floats, Indices, largest_by, log2
 from exactipm.linalg.pivoting import choose_pivots
+from exactipm.locks import cached_property
 from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.rationals import ZERO, Rational, scattered
 from exactipm.rounding.completion import ESTIMATE_ERROR, Attempt, Completion

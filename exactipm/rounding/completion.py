@@ -7,7 +7,6 @@ coordinates at short rationals, and solve for the rest.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -20,6 +19,7 @@ from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Floats, Indices, largest_by
 from exactipm.linalg.peeling import Peeling, others
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
+from exactipm.locks import cached_property
 from exactipm.quotients import unreduced_quotients
 from exactipm.rationals import ONE, Rational
 from exactipm.rounding.shortening import Approximation, shortened

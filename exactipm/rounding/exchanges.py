@@ -6,7 +6,6 @@ tell apart what one exact pivot settles.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from exactipm.linalg.exact import SingularError, SquareSystem
 from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Floats, Indices, largest_by, log2
 from exactipm.linalg.pivoting import choose_pivots, nth_prime
+from exactipm.locks import cached_property
 from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.rationals import ONE, ZERO, Rational, scattered
 from exactipm.rounding.guess import Guess

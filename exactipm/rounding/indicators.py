@@ -5,13 +5,12 @@ the optimum they tend to (-1, 0) or (0, -1), whatever the scale, and to (-1/2, -
 vanish, as they may in a QP. The pair (tau, kappa) tells likewise whether there is an optimum.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from exactipm.fields.base import Array, Scalar
 from exactipm.linalg.field_matrix import inner, logarithms
 from exactipm.linalg.magnitudes import Indices, log2
+from exactipm.locks import cached_property
 from exactipm.methods.mehrotra.engine import EngineState
 from exactipm.methods.mehrotra.scaling import ScaledProblem, Scaling, unscale
 from exactipm.rationals import decimal_text

@@ -1,12 +1,12 @@
 """Short rationals for the coordinates that the equations leave free."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from gmpy2 import mpq
 
 from exactipm.linalg.magnitudes import Entries, Floats, Indices, largest_by, shifted, split
+from exactipm.locks import cached_property
 from exactipm.rationals import Rational, simplest_near
 from exactipm.rounding.guess import Coordinates
 

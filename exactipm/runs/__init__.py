@@ -2,5 +2,8 @@
 
 from lazy_loader import attach_stub as _attach_stub
 
+from exactipm.memory import reserve_for_blas as _reserve_for_blas
+
+_reserve_for_blas()
 # The public names are in __init__.pyi. They load on use, so that a trace needs no NumPy.
 __getattr__, __dir__, __all__ = _attach_stub(__name__, __file__)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
+from exactipm.locks import cached_property
 from exactipm.problems import Model
 from exactipm.rich_display import RichDisplay
 from exactipm.runs.trace import Trace

@@ -9,7 +9,7 @@ guesses fail in the number field, it starts again with more stages and a finer c
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -25,6 +25,7 @@ from exactipm.certificates.claims import (
     Unbounded,
 )
 from exactipm.clock import Clock
+from exactipm.locks import cached_property
 from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.problems import Matrix
 from exactipm.problems.algebraic import cleared, dot, mapped

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import reduce
 from operator import neg
 
 from gmpy2 import gcd, mpq
@@ -18,6 +18,7 @@ from exactipm.certificates.claims import (
 )
 from exactipm.clock import Clock
 from exactipm.errors import CertificateError
+from exactipm.locks import cached_property
 from exactipm.problems import Problem
 from exactipm.problems.boxed import BoxedProblem
 from exactipm.problems.presolve import Presolved

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import cached_property
 
 from exactipm.certificates.claims import Crossed, Infeasible, Optimal, Unbounded
 from exactipm.clock import Clock
+from exactipm.locks import cached_property
 from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.problems import Problem
 from exactipm.problems.presolve import Presolved, first_crossed

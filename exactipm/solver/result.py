@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved, Status
 from exactipm.certificates.conditions import shown
 from exactipm.clock import Clock
+from exactipm.locks import cached_property
 from exactipm.problems import LCP, Problem
 from exactipm.problems.program import reduced_costs, symbols_of
 from exactipm.problems.validation import is_algebraic

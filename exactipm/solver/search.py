@@ -13,7 +13,8 @@ import numpy as np
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
-from exactipm.fields.floating import UNBOUNDED_BITS, Float64
+from exactipm.fields.compiling import compiled_or
+from exactipm.fields.floating import MPFR, UNBOUNDED_BITS, Float64
 from exactipm.linalg.field_matrix import scaled_array
 from exactipm.linalg.kkt.system import FactorError
 from exactipm.methods.mehrotra.embedding import EnginePoint
@@ -122,9 +123,13 @@ class Search:
 def _field(bits: int) -> Field:
     if bits == Float64.bits:
         return Float64()
-    from exactipm.fields.wide.field import wide_field  # loads the compiler
 
-    return wide_field(bits)
+    def compiled() -> Field:
+        from exactipm.fields.wide.field import wide_field  # loads the compiler
+
+        return wide_field(bits)
+
+    return compiled_or(compiled, lambda: MPFR(max(bits, UNBOUNDED_BITS)))
 
 
 def _is_finite(iterate: EngineState) -> bool:

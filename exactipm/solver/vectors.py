@@ -2,10 +2,10 @@
 
 from collections.abc import ItemsView, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, cast, overload
 
 from exactipm.certificates.conditions import shown
+from exactipm.locks import cached_property
 from exactipm.modelling.libraries import is_library_part, values_for
 from exactipm.rationals import Rational, to_fraction
 

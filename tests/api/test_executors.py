@@ -5,12 +5,15 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
 from exactipm import executors
 from exactipm.errors import InputError, NoVerdictError
 from exactipm.executors import isolated_map, open_executor
+from exactipm.processes.messages import keep
+from exactipm.processes.workers import Worker
 
 
 def mapped(function, items, **where):
@@ -103,3 +106,37 @@ def test_a_silent_scheduler_is_reported(monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             mapped(abs, [], dask=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_exit_is_that_tasks_failure(jobs):
+    exited, value = mapped(eval, ["__import__('sys').exit(0)", "1"], jobs=jobs)
+    assert isinstance(exited, InputError) and "sys.exit(0)" in str(exited) and value == 1
+
+
+def test_an_answer_that_cannot_travel_costs_only_itself():
+    lost, value = mapped(eval, ["__import__('threading').Lock()", "1"], jobs=2)
+    assert "cannot be sent" in str(lost) and value == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="the target is a closure")
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
+def test_a_daemonic_process_can_have_workers():
+    def work():
+        os._exit(sum(mapped(abs, [-3, -4], jobs=2)))
+
+    daemon = multiprocessing.get_context("fork").Process(target=work, daemon=True)
+    daemon.start()
+    daemon.join()
+    assert daemon.exitcode == 7
+
+
+def test_what_a_worker_kept_outlasts_it():
+    def task():
+        keep("so far")
+        os._exit(0)
+
+    with closing(Worker()) as worker:
+        with pytest.raises(NoVerdictError, match="exited with code 0"):
+            worker.run(task)
+        assert worker.kept() == ["so far"] and worker.run(lambda: 1) == 1

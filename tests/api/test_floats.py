@@ -12,7 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactipm as ex
+from exactipm import compat
 from exactipm.problems.arrays import exact_number
+from scripts import rounded_models
 
 pytestmark = pytest.mark.filterwarnings("error::exactipm.ModelWarning")
 THIRD = 1 / 3
@@ -182,3 +184,70 @@ def test_an_lcp_gets_the_hint_and_the_repair_only_for_rounding():
     assert "rounding" not in str(caught.value)
     with pytest.warns(ex.ModelWarning, match="infeasible"):
         ex.solve_lcp([[1, -1], [-1, 1]], [0.3, -(0.1 + 0.2)])
+
+
+REDUNDANT = {"c": [-1, 0], "A_eq": [[1, 1], [0.1 * 3, 0.3]], "b_eq": [1, 0.3]}
+
+
+def test_an_optimum_that_hangs_on_rounding_names_its_rows_and_is_repaired():
+    with pytest.warns(ex.ModelWarning, match=r"rows eq1, eq0;.* is -1\. .*repair=True") as caught:
+        assert ex.linprog(**REDUNDANT).objective == 0
+    assert [w.filename for w in caught] == [__file__]
+    with pytest.warns(ex.ModelWarning, match="about the repaired model"):
+        repaired = ex.linprog(**REDUNDANT, vertex=True, repair=True)
+    assert list(repaired.x) == [1, 0] and repaired.certificate.vertex
+    with pytest.warns(ex.ModelWarning, match="about the repaired model"):
+        assert compat.linprog(**REDUNDANT, repair=True).fun == -1
+
+
+def test_every_call_that_solves_warns_of_redundant_rows():
+    problem = ex.linprog_problem(**REDUNDANT)
+    x, y = sympy.symbols("x y", nonnegative=True)
+    rows = [x + y <= 1, 0.1 * 3 * x + 0.3 * y <= 0.3, x + y >= 1]
+    calls = [
+        lambda: ex.maximize(x, rows),
+        lambda: ex.certify(problem, [1, 0]),
+        lambda: ex.analyze(problem),
+        lambda: ex.sensitivity(problem),
+        lambda: ex.solve(problem.with_row("spare", [1, 0], upper=5)),
+        lambda: ex.solve_many([problem], jobs=2),
+    ]
+    for call in calls:
+        with pytest.warns(ex.ModelWarning, match="hides a dependence") as caught:
+            call()
+        assert len(caught) == 1
+
+
+def test_exact_numbers_mean_what_they_say():
+    rows = [[1, 1], ["0.30000000000000004", "0.3"]]
+    assert ex.linprog([-1.1, 0], A_eq=rows, b_eq=[1, "0.3"]).objective == 0
+
+
+def test_parallel_rows_that_meet_far_away_name_the_variables():
+    with pytest.warns(ex.ModelWarning, match=r"reaches .*e\+1\d in the variables x0, x1.*Bound"):
+        ex.linprog(**REDUNDANT | {"b_eq": [1, 0.6], "bounds": (None, None)})
+
+
+def test_a_repaired_lcp_is_solved():
+    with pytest.warns(ex.ModelWarning, match="repaired model"):
+        result = ex.solve_lcp([[1, -1], [-1, 1]], [0.3, -(0.1 + 0.2)], repair=True)
+    assert abs(result.x[1] - result.x[0] - Fraction(3, 10)) < 1e-9
+
+
+def test_a_stop_before_the_confirmation_leaves_a_warning(monkeypatch):
+    def stopped(*_):
+        raise ex.NoVerdictError("time")
+
+    monkeypatch.setattr("exactipm.solver.fragility.optimum.solve_program", stopped)
+    with pytest.warns(ex.ModelWarning, match="may hang.*eq1, eq0"):
+        ex.linprog(**REDUNDANT)
+
+
+@pytest.mark.parametrize("family", rounded_models.DEPENDENT, ids=lambda family: family.__name__)
+def test_a_dependent_model_is_near_or_warns_with_a_remedy_that_works(family):
+    assert rounded_models.judge_dependent(family, 1) in ("near", "warned")
+
+
+@pytest.mark.parametrize("family", rounded_models.WELL_POSED, ids=lambda family: family.__name__)
+def test_a_well_posed_model_is_silent(family):
+    assert rounded_models.judge_well_posed(family, 1) == "silent"

@@ -113,3 +113,11 @@ def test_a_batch_ends_each_model_at_its_limit(start):
     sabotage = "solve._solve_in_batch = stuck"
     code, answers = ending(start(sabotage, "solve", "--jobs", "1", "--time-limit", "0.1"))
     assert code == 3 and "time limit" in answers[0]["error"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a stuck worker cannot notice")
+def test_a_stuck_worker_of_a_batch_does_not_outlive_a_killed_command(start):
+    process = start("solve._solve_in_batch = stuck", "solve", "--jobs", "2")
+    assert len(psutil.Process(process.pid).children(recursive=True)) == 2
+    process.kill()
+    assert ending(process) == (-signal.SIGKILL, "")

@@ -5,13 +5,15 @@ import io
 import json
 import lzma
 import os
+import subprocess
+import sys
 from functools import partial
 
 import pytest
 
 from exactipm.errors import InputError
 from exactipm.formats import read, read_certificate
-from exactipm.formats.files import remove_temporaries, replacing, require_writable, write_text
+from exactipm.formats.files import replacing, require_writable, write_text
 from exactipm.formats.tables import csv_text
 from exactipm.limits import Limits
 
@@ -151,13 +153,22 @@ def test_lists_vouch_for_a_shape_unless_the_model_is_empty(load):
         load(json.dumps(document), limits=Limits(unlisted=8))
 
 
-def test_the_temporaries_of_a_killed_writer_can_be_removed(tmp_path):
-    with replacing(tmp_path / "out.txt") as temporary:
-        remove_temporaries(tmp_path / "out.txt", os.getpid() + 1)
-        assert temporary.exists()
-        remove_temporaries(tmp_path / "out.txt", os.getpid())
-        assert not temporary.exists()
-        temporary.touch()
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs SIGKILL and file locks")
+def test_the_next_write_clears_what_a_killed_writer_left_and_nothing_else(tmp_path):
+    program = (
+        "import os, sys\nfrom exactipm.formats.files import replacing\n"
+        "with replacing(sys.argv[1]): os.kill(os.getpid(), 9)"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path / "out.txt"])
+    (abandoned,) = tmp_path.iterdir()
+    dead = abandoned.name.partition("-")[0]
+    spared = [f"{dead}-notes.txt", f".{os.getpid()}-{'0' * 12}.txt", f"{dead}-{'1' * 12}.txt"]
+    for name in spared:
+        (tmp_path / name).touch()
+    with open(tmp_path / spared[-1]) as elsewhere:  # as a writer on another machine holds it
+        pytest.importorskip("fcntl").flock(elsewhere, 2)
+        write_text(tmp_path / "other.json", "new")
+    assert sorted(os.listdir(tmp_path)) == sorted([*spared, "other.json"])
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):

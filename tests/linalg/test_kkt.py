@@ -1,6 +1,7 @@
 """One test for every back end of the Newton system."""
 
 import random
+import sys
 from functools import partial
 
 import numpy as np
@@ -63,6 +64,14 @@ def test_refined_solutions_reach_the_field_s_precision(name, shape, m, bends):
         side = system.times(field.array(rng.randint(-9, 9) for _ in range(size)))
         worst = field.exact(abs(system.times(system.solve(side)) - side).max())
     assert worst < 10**6 * field.epsilon
+
+
+@pytest.mark.parametrize("bends", [None, [{0: 1, 1: 1}] * 2 + [{2: 3}]])
+@pytest.mark.parametrize(("shape", "m"), [(wide_rows, 40), (tall_rows, 250)])
+def test_so_do_those_of_the_factor_in_python(monkeypatch, shape, m, bends):
+    monkeypatch.setitem(sys.modules, "exactipm.linalg.kkt.compiled", None)
+    with pytest.warns(RuntimeWarning, match="cannot be compiled"):
+        test_refined_solutions_reach_the_field_s_precision("mpfr:200", shape, m, bends)
 
 
 @pytest.mark.parametrize("share", [0, 0.4])

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from time import perf_counter
 from typing import Any, cast
 
@@ -14,6 +13,7 @@ from exactipm.analysis.ranging.tables import RANGE_HEADS, aligned, number_text
 from exactipm.certificates.claims import Optimal, Place
 from exactipm.clock import Clock
 from exactipm.errors import InputError
+from exactipm.locks import cached_property
 from exactipm.modelling.libraries import is_library_part, values_for
 from exactipm.modelling.sources import Source
 from exactipm.problems.names import Names

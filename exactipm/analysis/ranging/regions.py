@@ -1,13 +1,13 @@
 """How far the sides of a polyhedron can be shifted before it is empty."""
 
 from dataclasses import replace
-from functools import cached_property
 
 from exactipm.analysis.faces import all_bounds, all_values
 from exactipm.certificates.claims import Certificate, Optimal, Unbounded
 from exactipm.clock import Clock
 from exactipm.linalg.exact import SquareSystem
 from exactipm.linalg.ranks import rank_profile
+from exactipm.locks import cached_property
 from exactipm.problems import Problem
 from exactipm.rationals import ONE, ZERO, Rational, Vector, dot, same, scattered
 from exactipm.solver.candidates import first_accepted

@@ -9,6 +9,7 @@ from typing import Any, Self
 from llvmlite import ir
 
 from exactipm.fields.base import Array
+from exactipm.fields.compiling import COMPILING
 from exactipm.fields.wide.jit import INDEX, Code, Library, Memory, Value
 from exactipm.rationals import Rational
 
@@ -96,7 +97,8 @@ class Arithmetic(ABC):
             kernel(code, *arguments)
             code.finish()
             entries[kernel.__name__] = code
-        return Library(module, entries, vectorise=vectorise and self.is_vectorised_by_loop)
+        with COMPILING:
+            return Library(module, entries, vectorise=vectorise and self.is_vectorised_by_loop)
 
 
 class Numbers:

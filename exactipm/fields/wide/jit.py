@@ -168,10 +168,11 @@ class Library:
     """Compiled functions, called with integers and contiguous NumPy arrays."""
 
     def __init__(self, module: Any, entries: Mapping[str, Code], *, vectorise: bool) -> None:
+        binding.check_jit_execution()  # or the first call would crash
         binding.initialize_native_target()
         binding.initialize_native_asmprinter()
         machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-            binding.get_host_cpu_name(), _host_features(), opt=1, jit=True
+            *_processor(), opt=1, jit=True
         )
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         parsed = binding.parse_assembly(str(module))
@@ -195,11 +196,12 @@ class Library:
         self._functions[name](*map(_word, arguments))
 
 
-def _host_features() -> str:
+def _processor() -> tuple[str, str]:
+    """Its name and features. Without the latter, LLVM aborts on a name that it does not know."""
     try:
-        return str(binding.get_host_cpu_features().flatten())
-    except RuntimeError:  # LLVM cannot tell on every system; the processor's name then serves
-        return ""
+        return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return "", ""
 
 
 def _word(argument: Any) -> Any:

@@ -6,7 +6,6 @@ out is merely drawn from.
 """
 
 import inspect
-import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,8 +16,10 @@ from typing import Any
 import hypothesis
 from hypothesis.errors import Unsatisfiable, UnsatisfiedAssumption
 
+from exactipm.locks import fork_safe_lock
+
 _MOST_ELEMENTS = 10_000  # to which the functions of a `sampled_from` are applied beforehand
-_ONE_AT_A_TIME = threading.RLock()
+_ONE_AT_A_TIME = fork_safe_lock()
 _signature = cache(inspect.signature)
 
 

@@ -4,7 +4,7 @@ import math
 import sys
 from dataclasses import KW_ONLY
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -25,6 +25,7 @@ from exactipm.lemmas.domains.parameters import POSITIVE, Interval, Parameters
 from exactipm.lemmas.numbers.exact import Real, approximate
 from exactipm.lemmas.numbers.stand_ins import StandIn
 from exactipm.lemmas.reading.foreign import VERSIONS, Replaced
+from exactipm.locks import cached_property
 from exactipm.rationals import Rational, to_fraction
 
 _SURE_DIGITS = 12  # of an end that is a rounded float

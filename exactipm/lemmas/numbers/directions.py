@@ -4,13 +4,14 @@ import operator
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
 import sympy
 
 from exactipm.errors import InputError
 from exactipm.lemmas.numbers import functions
+from exactipm.locks import cached_property
 from exactipm.methods.functions import Function, T, function_of_t, monotone_range
 from exactipm.rationals import Rational, clip
 

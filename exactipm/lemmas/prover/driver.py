@@ -1,28 +1,24 @@
 """Proving a lemma in a process of its own, which ends when the time is up."""
 
-import pickle
 import sys
 from collections.abc import Callable
-from concurrent.futures import Executor
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import time
 from typing import Any, TypeVar
 
 from exactipm.api.proofs import CheckedProof
 from exactipm.clock import LONGEST_TIMER
-from exactipm.errors import CertificateError, InputError
-from exactipm.executors import open_executor
-from exactipm.formats.files import replacing
+from exactipm.errors import CertificateError, InputError, NoVerdictError
 from exactipm.lemmas.prover.verdict import Verdict
 from exactipm.lemmas.report import Outcome, Report
 from exactipm.lemmas.search.batch import UNLIKE_A_WORKER, check, fails_here
 from exactipm.lemmas.statement.definition import Definition
 from exactipm.lemmas.statement.formula import reads_as, require_size
-from exactipm.user_files import describe
+from exactipm.processes.messages import keep
+from exactipm.processes.workers import Worker
+from exactipm.user_files import describe, exited
 
 Value = TypeVar("Value")
 
@@ -50,12 +46,11 @@ def prove(
     seconds, start = min(time_limit, LONGEST_TIMER), time()
     end = start + seconds * (1 - _SHARE_FOR_CLOSING)
     verdict, searched = Verdict(reason="the stored counterexample is none"), None
-    with TemporaryDirectory() as folder, open_executor(jobs=1, time_limit=seconds) as worker:
+    with closing(Worker()) as worker:
         if not lemma.counterexample:
-            kept = Path(folder, "verdict")  # outlives a worker that is stuck, or dies
-            task = partial(_attempt, lemma, start + seconds * _SHARE_FOR_PROOF, max_size, kept)
+            task = partial(_attempt, lemma, start + seconds * _SHARE_FOR_PROOF, max_size)
             if isinstance(found := _await(worker, task, end), str):
-                found = pickle.loads(kept.read_bytes()) if kept.exists() else Verdict(reason=found)
+                *_, found = Verdict(reason=found), *worker.kept()
             verdict = found
         proved = _proved(lemma, verdict) if verdict.scope else {}  # within the time limit
         if not (verdict.every_size or verdict.counterexample or verdict.is_error) and time() < end:
@@ -63,33 +58,29 @@ def prove(
     return _report(lemma, verdict, proved, searched if isinstance(searched, Report) else None)
 
 
-def _await(worker: Executor, task: Callable[[], Value], end: float) -> Value | str:
+def _await(worker: Worker, task: Callable[[], Value], end: float) -> Value | str:
     """The task's value, or why there is none."""
     try:
-        return worker.submit(task).result(max(end - time(), 0))
-    except TimeoutError:
-        return "the time ran out"
+        return worker.run(task, deadline=end - time())
+    except NoVerdictError as stop:
+        return str(stop)
     except Exception as error:
         return describe(error)
 
 
-def _attempt(lemma: Definition, end: float, max_size: int | None, kept: Path) -> Verdict | str:
+def _attempt(lemma: Definition, end: float, max_size: int | None) -> Verdict | str:
     from exactipm.lemmas.prover.attempt import attempt  # Z3 and SciPy load in the worker alone
 
-    def keep(verdict: Verdict) -> None:
-        with replacing(kept) as temporary:
-            temporary.write_bytes(pickle.dumps(verdict))
-
     try:
-        with redirect_stdout(sys.stderr):
-            return attempt(lemma, end - time(), max_size, keep)
+        return attempt(lemma, end - time(), max_size, keep)
+    except SystemExit as error:
+        return Verdict(reason=str(exited(error)), is_error=True)
     except Exception as error:  # which may hold terms, and those do not travel
         return f"the prover failed, with {describe(error)}"
 
 
 def _search(lemma: Definition) -> Report:
-    with redirect_stdout(sys.stderr):
-        return replace(check([replace(lemma, proof=None)])[0], _lemma=None)
+    return replace(check([replace(lemma, proof=None)])[0], _lemma=None)
 
 
 def _report(

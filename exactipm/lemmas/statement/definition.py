@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from numbers import Rational
 from typing import Any
 
@@ -21,6 +20,7 @@ from exactipm.lemmas.report import Outcome
 from exactipm.lemmas.statement.counterexample import Counterexample
 from exactipm.lemmas.statement.evaluation import Evaluation, evaluate
 from exactipm.lemmas.statement.instances import exact_input
+from exactipm.locks import cached_property
 from exactipm.rationals import clip
 
 DEFAULT_TIME_LIMIT = 10.0

@@ -1,27 +1,21 @@
-"""The back end beyond float64: a sparse LDL' of the whole system in compiled wide numbers."""
+"""The whole system's factor in compiled wide numbers."""
 
 from functools import cache
 from itertools import pairwise
 from typing import cast
 
 import numpy as np
-from gmpy2 import mpq
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
-from exactipm.fields.floating import UNBOUNDED_BITS, Float64
 from exactipm.fields.wide.arithmetic import Numbers, Sums
-from exactipm.fields.wide.field import Wide, WideArray, wide_field
+from exactipm.fields.wide.field import Wide, WideArray
 from exactipm.fields.wide.jit import Code, Library, Memory, Value
-from exactipm.linalg.field_matrix import FieldMatrix, exact_values
+from exactipm.linalg.field_matrix import FieldMatrix
 from exactipm.linalg.kkt.plan import Plan
+from exactipm.linalg.kkt.whole import WholeFactor
 
-_NOISE = 4  # rounding errors that each pivot gains, so that cancellation cannot change its sign
-_EARLY_ROW_SHARE = 0.7  # of the bits: the place of a stand-in pivot for a row that has none yet
-_FLOOR_SHARE = 0.4  # of the bits beyond float64's: how much lower a floor may lie
 _WORK_BETWEEN_CHECKS = 10**10  # products times bits: a few tenths of a second
-_GUARD_BITS = 64
-_UNREFINED_LENGTH = 4  # times the bits of a field that cannot refine its solutions
 _HEAVY_FACTOR = 10**7  # products in a factor, from which the optimiser pays for its time
 
 
@@ -96,76 +90,27 @@ def _library(field: Wide, vectorise: bool) -> Library:
     return field.arithmetic.compile(factor_columns, substitute, vectorise=vectorise)
 
 
-class Compiled:
+class Compiled(WholeFactor):
     def __init__(
-        self, plan: Plan, A: FieldMatrix, Q: FieldMatrix | None, field: Wide, clock: Clock
+        self, plan: Plan, A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock
     ) -> None:
-        self._plan, self._field, self._clock = plan, field, clock
-        self._pattern = pattern = plan.pattern
-        self._library = _library(field, bool(pattern.work[-1] > _HEAVY_FACTOR))
-        (m, n), entries = A.shape, A.values
-        self._curvature = None if Q is None else Q.diagonal
-        if Q is not None:
-            entries = np.concatenate((entries, -Q.values[Q.rows < Q.columns]))
-        self._entries = entries
-        signs = np.repeat(field.array([-1, 1]), (n, m))[pattern.sequence]
-        self._noise = cast(WideArray, signs * (_NOISE * field.epsilon))
-        self._kept_squares = None
-        if plan.kept_columns.any() and not plan.is_tall:
-            self._kept_squares = A.with_values(A.values * A.values * plan.kept_columns[A.columns])
-        self._zero = cast(WideArray, field.array([0]))
+        super().__init__(plan, A, Q, field, clock)
+        self._library = _library(field, bool(plan.pattern.work[-1] > _HEAVY_FACTOR))
 
-    def factor(self, diagonal: Array, floor: Array) -> None:
-        pattern, bits, n = self._pattern, self._field.bits, len(diagonal)
-        floor = floor * mpq(1, 2 ** int((bits - Float64.bits) * _FLOOR_SHARE))
-        own = np.maximum(diagonal, floor[:n])
-        if self._curvature is not None:
-            own = own + self._curvature
-        spare = floor[n:] * self._plan.floored_rows
-        if self._kept_squares is not None:
-            share = mpq(1, 2 ** int(bits * _EARLY_ROW_SHARE))
-            spare = spare + self._kept_squares @ (1 / own) * share
-        pivots = cast(WideArray, np.concatenate((-own, spare))[pattern.sequence])
-        self._L = cast(WideArray, np.repeat(cast(Array, self._zero), len(pattern.rows)))
-        self._L[pattern.given] = self._entries
-        self._inverses = np.empty_like(pivots.words)
-        scratch = np.repeat(self._zero.words[None], 2, 0).repeat(len(pivots), 1)
-        numbers = self._L.words, pivots.words, self._inverses, self._noise.words, *scratch
+    def _eliminate(self, pivots: Array) -> None:
+        pattern, bits = self._pattern, self._field.bits
+        self._inverses = np.empty_like(_words(pivots))
+        scratch = np.repeat(_words(self._zero)[None], 2, 0).repeat(len(pivots), 1)
+        numbers = _words(self._L), _words(pivots), self._inverses, _words(self._noise), *scratch
         pauses = np.flatnonzero(np.diff(pattern.work * bits // _WORK_BETWEEN_CHECKS)).tolist()
         for first, last in pairwise([0, *pauses, len(pivots)]):
             self._clock.check()
             self._library.call("factor_columns", first, last, *pattern.tables, *numbers)
 
-    def solve(self, right_side: Array) -> Array:
-        pattern, x = self._pattern, cast(WideArray, right_side[self._pattern.sequence])
-        operands = pattern.starts, pattern.rows, self._L.words, self._inverses, x.words
-        self._library.call("substitute", len(x), *operands)
-        return cast(Array, x[pattern.turn])
+    def _substitute(self, x: Array) -> None:
+        operands = self._pattern.starts, self._pattern.rows, _words(self._L), self._inverses
+        self._library.call("substitute", len(x), *operands, _words(x))
 
 
-class Converting:
-    """The compiled factor for any other field."""
-
-    def __init__(
-        self, plan: Plan, A: FieldMatrix, Q: FieldMatrix | None, field: Field, clock: Clock
-    ) -> None:
-        bits = field.bits + _GUARD_BITS if field.epsilon else field.bits * _UNREFINED_LENGTH
-        self._field, self._wide = field, wide_field(max(bits, UNBOUNDED_BITS))
-        with self._wide.active():
-            A, Q = (
-                A.with_values(self._widened(A.values)),
-                Q and Q.with_values(self._widened(Q.values)),
-            )
-            self._compiled = Compiled(plan, A, Q, self._wide, clock)
-
-    def _widened(self, values: Array) -> Array:
-        return self._wide.array(map(self._field.exact, values))
-
-    def factor(self, diagonal: Array, floor: Array) -> None:
-        with self._wide.active():
-            self._compiled.factor(self._widened(diagonal), self._widened(floor))
-
-    def solve(self, right_side: Array) -> Array:
-        with self._wide.active():
-            solution = self._compiled.solve(self._widened(right_side))
-        return self._field.array(exact_values(self._wide, solution))
+def _words(numbers: Array) -> Array:
+    return cast(WideArray, numbers).words

@@ -1,13 +1,13 @@
 """Which unknowns of the Newton system go first. It depends on the pattern alone, so that every
 precision shares it."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactipm.fields.base import Array
 from exactipm.linalg.magnitudes import Entries, Indices
+from exactipm.locks import cached_property
 
 if TYPE_CHECKING:
     from exactipm.linalg.kkt.ordering import Pattern

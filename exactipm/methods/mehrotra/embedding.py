@@ -9,7 +9,6 @@ direction, and t comes from sums of small terms, with none of the usual cancella
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from exactipm.fields.base import Array, Field, Scalar
 from exactipm.fields.floating import Float64
 from exactipm.linalg.field_matrix import exact_values, inner
 from exactipm.linalg.kkt.system import KKTSystem
+from exactipm.locks import cached_property
 from exactipm.methods.mehrotra.scaling import ScaledProblem
 
 _FLOOR_DISTANCE = 32  # a free unknown is factored as if it had a bound this many sizes away

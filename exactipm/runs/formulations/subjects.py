@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from exactipm.clock import Clock
 from exactipm.errors import InputError, NotConvexError
 from exactipm.fields.floating import Float64
 from exactipm.linalg.dense import dense
+from exactipm.locks import cached_property
 from exactipm.modelling.sources import solvable
 from exactipm.problems import LCP, Matrix, Model, Problem, SelfDualProblem
 from exactipm.problems.forms import standard_form, symmetric_form

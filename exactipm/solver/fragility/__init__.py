@@ -8,6 +8,7 @@ from exactipm.errors import warn
 from exactipm.problems import Problem
 from exactipm.problems.floats import FloatReading
 from exactipm.problems.program import symbols_of, with_symbols
+from exactipm.problems.validation import is_algebraic
 from exactipm.solver.result import Result
 
 
@@ -18,7 +19,7 @@ def warn_if_fragile(
     tell: Callable[[str], None] = warn,
 ) -> Result:
     """The result; or that of `solve_repaired`, if it is given and slack is the remedy."""
-    if (reading := FloatReading.behind(result.problem)) is None:
+    if (reading := FloatReading.behind(result.problem)) is None or is_algebraic(result.problem):
         return result
     from exactipm.solver.fragility.diagnosis import diagnose  # loads NumPy
 

@@ -49,7 +49,7 @@ def diagnose(result: Result, reading: FloatReading, clock: Clock) -> Diagnosis |
     claim, model = result.certificate, result.problem
     with suppress(NoVerdictError), clock.phase("floats"):
         if isinstance(claim, Optimal):
-            return _of_multipliers(claim, reading, clock) or _of_point(claim, reading, clock)
+            return _of_point(claim, reading, clock) or _of_multipliers(claim, reading, clock)
         if isinstance(claim, Unbounded):
             return _of_ray(claim, reading, clock)
         system = model if isinstance(model, Problem) else _inequalities(model)

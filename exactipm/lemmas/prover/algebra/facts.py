@@ -1,7 +1,7 @@
 """The signs of polynomials, each with its reason, from which a step is made if it is needed."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 from gmpy2 import mpq
@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from exactipm.lemmas.prover import steps
 from exactipm.lemmas.prover.effort import OutOfTimeError
 from exactipm.lemmas.prover.steps import System
+from exactipm.locks import cached_property
 from exactipm.logic.polynomials import Polynomial, Ring, places
 from exactipm.logic.propositions import RELATIONS, negation
 from exactipm.logic.signs import (
