@@ -117,10 +117,8 @@ class _Reader:
         """Costs go to the user's own variables. Outside CVXPY's rules so do products, which may
         be convex only when they are written out, as x @ cumsum(x) is."""
         require_known(objective, ("cvxpy.problems", "cvxpy.utilities"))
-        terms, shorthands = (
-            self.expressions.entries(objective.expr).item(),
-            self.expressions.shorthands,
-        )
+        terms = self.expressions.entries(objective.expr).item()
+        shorthands = self.expressions.shorthands
         if shorthands.are_multiplied_in(terms) and not objective.is_dcp():
             return shorthands.without_any(terms)
         return shorthands.without_linear(terms)

@@ -31,13 +31,10 @@ _UNDERSTOOD = frozenset(
     | {"BuildAction", "BuildCheck"}
 )
 # A transformation may leave a component as a Block or a Var in name only, so its class counts too.
-_MODULES = tuple(
-    f"pyomo.{name}"
-    for names in (
-        ("core", "common", "repn.beta.matrix", "dae", "network.port", "mpec.complementarity"),
-        ("gdp.disjunct", "gdp.transformed_disjunct", "contrib.benders", "contrib.cspline_external"),
-    )
-    for name in names
+_MODULES = (
+    *("pyomo.core", "pyomo.common", "pyomo.repn.beta.matrix", "pyomo.dae", "pyomo.network.port"),
+    *("pyomo.mpec.complementarity", "pyomo.gdp.disjunct", "pyomo.gdp.transformed_disjunct"),
+    *("pyomo.contrib.benders", "pyomo.contrib.cspline_external"),
 )
 _NO_VALUE = ArithmeticError, OSError, ValueError  # OSError, from an external function's library
 _EXACT: dict[str, Callable[[Any], Any]] = {"abs": abs, "floor": math.floor, "ceil": math.ceil}

@@ -1,5 +1,4 @@
 import random
-from collections.abc import Hashable
 from fractions import Fraction
 
 import pytest
@@ -125,8 +124,7 @@ def test_an_unnamed_row_is_a_key():
         row = model.constraints()[1]
     assert (result.x[x], result.y[named], result.y[row]) == (4, 0, Fraction(3, 2))
     assert row in sides and sides[row] is sides["_C1"] and sides.evidence(row)
-    if isinstance(row, Hashable):
-        assert ex.parametric(model, sides={row: 1}).value(2) == 15
+    assert ex.parametric(model, sides={row: 1}).value(2) == 15
 
 
 @before_4
