@@ -225,9 +225,9 @@ def test_a_variant_is_used_at_its_constant():
     assert "then 'half: large': 1/2*n^2 <=" in str(proof)
 
 
-def test_a_fault_of_the_prover_is_not_taken_for_a_dead_worker(monkeypatch, tmp_path):
+def test_a_fault_of_the_prover_is_not_taken_for_a_dead_worker(monkeypatch):
     monkeypatch.setattr("exactipm.lemmas.prover.attempt.attempt", lambda *_: {}["key"])
-    assert _attempt(reciprocals, 0, None, tmp_path).startswith("the prover failed, with KeyError")
+    assert _attempt(reciprocals, 0, None).startswith("the prover failed, with KeyError")
 
 
 @pytest.mark.parametrize(("scale", "part"), [(2, "small"), (-1, "the domain")])

@@ -360,7 +360,7 @@ def test_the_shared_statements(root):
 
 def test_a_proof_outlives_a_worker_that_is_stuck_at_a_larger_size(monkeypatch):
     def never_reports(worker, task, end):
-        task()
+        worker.run(task)
         return "the time ran out"
 
     monkeypatch.setattr("exactipm.lemmas.prover.driver._await", never_reports)
