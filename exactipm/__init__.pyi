@@ -5,6 +5,7 @@ from .analysis.conditioning import conditioning as conditioning
 from .analysis.overview import analyze as analyze
 from .analysis.ranging.curves import parametric as parametric
 from .analysis.ranging.ranges import sensitivity as sensitivity
+from .analysis.shortening import shorten as shorten
 from .api.batch import solve_many as solve_many
 from .api.solving import linprog as linprog
 from .api.solving import solve as solve
@@ -28,6 +29,7 @@ from .formats import read_certificate as read_certificate
 from .formats import write as write
 from .formats import write_certificate as write_certificate
 from .formats import write_coq as write_coq
+from .formats import write_script as write_script
 from .formats import write_vipr as write_vipr
 from .limits import Limits as Limits
 from .modelling.sources import problem_from as problem_from

@@ -7,9 +7,12 @@ from exactipm.errors import InputError
 from exactipm.formats.files import require_writable
 
 
-def require_outputs(model: str, paths: Mapping[str, str | None]) -> None:
-    """Each option's file can be written, and is neither the model nor another option's."""
-    used = {os.path.realpath(model): "the model"}
+def require_outputs(
+    model: str | None, paths: Mapping[str, str | None], certificate: str | None = None
+) -> None:
+    """Each option's file can be written, and is neither an input nor another option's."""
+    inputs = {"the model": model, "the certificate": certificate}
+    used = {os.path.realpath(path): name for name, path in inputs.items() if path is not None}
     for option, path in paths.items():
         if path == "-":
             raise InputError(f"{option} takes a file's name, not '-'; for a pipe, use /dev/stdout")

@@ -1,4 +1,4 @@
-"""The options, shared by the commands, that say how a model is read."""
+"""The options, shared by the commands, that say how a model is read and a proof is shown."""
 
 import argparse
 import dataclasses
@@ -12,6 +12,22 @@ if TYPE_CHECKING:
     from exactipm.problems import Model
 
 _LIMITS = dataclasses.asdict(DEFAULT_LIMITS)
+EXPORTS = {
+    "certificate": ("FILE", "write the certificate as JSON"),
+    "latex": ("FILE", "write the proof in LaTeX, to \\input in a paper"),
+    "script": ("FILE.py", "write an LP's or QP's proof as a Python file that checks it"),
+    "coq": ("FILE.v", "write an LP's verdict as a Coq theorem"),
+    "vipr": ("FILE", "write an LP's certificate in VIPR 1.0"),
+}
+
+
+def add_proof_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    group = parser.add_argument_group("the proof")
+    group.add_argument("--short", action="store_true", help="look for few and short multipliers")
+    group.add_argument("--explain", action="store_true", help="print it as a person would write it")
+    for option, (file, words) in EXPORTS.items():
+        group.add_argument(f"--{option}", metavar=file, help=words)
+    return group
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:

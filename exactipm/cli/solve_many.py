@@ -9,7 +9,7 @@ from exactipm.api.batch import solve_each
 from exactipm.certificates.claims import Optimal, Status
 from exactipm.certificates.conditions import shown
 from exactipm.cli.alarm import wind_up
-from exactipm.cli.options import read_model
+from exactipm.cli.options import EXPORTS, read_model
 from exactipm.cli.output import print_json, say
 from exactipm.cli.results import relaxation_lines, result_json
 from exactipm.clock import Clock
@@ -26,7 +26,7 @@ _REFUSALS = ("bad-input", Status.NOT_CONVEX, Status.NOT_SUFFICIENT)
 
 def run(args: argparse.Namespace, task: Callable[[Problem | LCP], Result]) -> int:
     """The exit code is 2 if any model is bad, else 3 if any is left without a verdict."""
-    for option in ("certificate", "vipr", "coq", "all"):
+    for option in (*EXPORTS, "short", "explain", "all"):
         if getattr(args, option):
             raise InputError(f"--{option} is for one model, solved without --jobs and --dask")
     Clock(args.time_limit)  # refuses a bad limit once, and not for every model

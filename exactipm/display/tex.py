@@ -7,7 +7,9 @@ itself keeps them to the margins and the pages.
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -41,6 +43,9 @@ _BREAK = "\\allowbreak\n"
 # In widths of a digit: the standard article's line holds 69, of which indents take 6.
 _WIDEST_MATRIX = 56
 _COLUMN_GAP = 2
+_TALLEST_MATRIX = 30  # rows; an array does not break over pages
+# Characters of source. TeX reads lines of up to 200,000, and holds a whole paragraph in memory.
+_PARAGRAPH = 60_000
 
 
 def text(words: str) -> str:
@@ -97,10 +102,7 @@ def _character(character: str) -> str:
 
 def number(value: Rational | Fraction | int) -> str:
     if hasattr(value, "field"):
-        from exactipm.algebraic.notation import LATEX
-        from exactipm.algebraic.surds import readable
-
-        return LATEX.write(readable(value))
+        return _irrational(value)
     exact = mpq(value)
     sign, top, bottom = "-" if exact < 0 else "", str(abs(exact.numerator)), str(exact.denominator)
     if bottom == "1":
@@ -108,6 +110,29 @@ def number(value: Rational | Fraction | int) -> str:
     if max(len(top), len(bottom)) <= _UNBROKEN:
         return rf"{sign}\frac{{{top}}}{{{bottom}}}"
     return f"{sign}{_digits(top)}/{_BREAK}{_digits(bottom)}"
+
+
+def _irrational(value: Any) -> str:
+    """Fractions, roots and tall brackets do not break, so a wide one is written along the line."""
+    from exactipm.algebraic.notation import LATEX, TEXT
+    from exactipm.algebraic.surds import readable
+
+    formula = readable(value)
+    terms = formula.arguments if getattr(formula, "operation", None) == "+" else [formula]
+    if all(len(re.sub("/[0-9]{1,50}$", "", TEXT.write(term))) <= _WIDEST_MATRIX for term in terms):
+        return LATEX.write(formula)
+    inline = replace(
+        LATEX,
+        integer=lambda integer: _digits(str(integer)),
+        times=rf"\,{_BREAK}",
+        quotient=f"{{}}/{_BREAK}{{}}",
+        brackets="({})",
+        power="({})^{{{}}}",
+        roots=("({0})^{{1/{1}}}",) * 3,
+        absolute="|{}|",
+        zero=r"\mathrm{{root}}_{{{1}}}({0})",
+    )
+    return inline.write(formula)
 
 
 def _digits(digits: str) -> str:
@@ -125,7 +150,24 @@ def lines(items: Iterable[str]) -> str:
 def series(formulas: Iterable[str]) -> str:
     """Short formulas are kept whole."""
     boxed = (f"${{{f}}}$" if len(f) <= 2 * _UNBROKEN else f"${f}$" for f in formulas)
-    return ",\\quad\n".join(boxed)
+    return _joined(boxed, ",\\quad\n", ",\\par\n")
+
+
+def run_on(pieces: Iterable[str], separator: str = " ") -> str:
+    """The pieces of one inline formula, however many."""
+    return _joined(pieces, separator, separator + "$\\par\n${}")
+
+
+def _joined(pieces: Iterable[str], separator: str, new_paragraph: str) -> str:
+    paragraphs: list[list[str]] = [[]]
+    length = 0
+    for piece in pieces:
+        if length > _PARAGRAPH:
+            paragraphs.append([])
+            length = 0
+        paragraphs[-1].append(piece)
+        length += len(piece) + len(separator)
+    return new_paragraph.join(map(separator.join, paragraphs))
 
 
 def vector(symbol: str, values: Sequence[Rational | Fraction]) -> str:
@@ -133,11 +175,15 @@ def vector(symbol: str, values: Sequence[Rational | Fraction]) -> str:
 
 
 def matrix(symbol: str, rows: Sequence[Sequence[Rational | Fraction]]) -> Iterator[str]:
-    """One line with an array, or a line for each row if that would be too wide."""
+    """One line with an array, or a line for each row if that would be too large."""
     widths = [max(map(_width, column)) for column in zip(*rows)]
     if not widths:
         yield f"${symbol} = ()$"
-    elif max(widths) <= _UNBROKEN and sum(widths) + _COLUMN_GAP * len(widths) <= _WIDEST_MATRIX:
+    elif (
+        len(rows) <= _TALLEST_MATRIX
+        and max(widths) <= _UNBROKEN
+        and sum(widths) + _COLUMN_GAP * len(widths) <= _WIDEST_MATRIX
+    ):
         body = " \\\\[2pt]\n".join("  " + " & ".join(map(number, row)) for row in rows)
         array = f"\\begin{{array}}{{{'r' * len(widths)}}}\n{body}\n\\end{{array}}"
         yield rf"${symbol} = \left({array}\right)$"
@@ -146,7 +192,7 @@ def matrix(symbol: str, rows: Sequence[Sequence[Rational | Fraction]]) -> Iterat
 
 
 def _tuple(values: Sequence[Rational | Fraction]) -> str:
-    return "(" + f",{_BREAK}".join(map(number, values)) + ")"
+    return "(" + run_on(map(number, values), f",{_BREAK}") + ")"
 
 
 def _width(value: Rational | Fraction) -> int:

@@ -1,6 +1,6 @@
 """An LP as a list of one-sided constraints, and a certificate as multipliers on them.
 
-This is the form in which outside checkers take a proof.
+This is the form in which people and outside checkers take a proof.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from exactipm.certificates.claims import Crossed, Infeasible, Optimal
 from exactipm.errors import InputError
-from exactipm.problems import Model, Problem
+from exactipm.problems import Matrix, Model, Problem
+from exactipm.problems.program import gradient
+from exactipm.problems.validation import is_algebraic
 from exactipm.rationals import ONE, ZERO, Rational
 
 
@@ -45,19 +47,37 @@ def constraints_of(problem: Problem) -> Iterator[Constraint]:
 def multipliers_of(
     claim: Optimal | Infeasible | Crossed, problem: Problem, constraints: Sequence[Constraint]
 ) -> dict[int, Rational]:
-    """The nonzero weights, by position, under which the constraints sum to the objective of an
-    optimal LP, or to 0 for an infeasible one."""
+    """The nonzero weights, by position, under which the constraints sum to the objective's
+    gradient at an optimum, or to 0 for an infeasible model."""
     if isinstance(claim, Crossed):
         return _crossing(problem, constraints, claim.name)
-    optimal = isinstance(claim, Optimal)
-    cost, sign = (problem.c, problem.sign) if optimal else ([ZERO] * len(problem.c), 1)
-    weights = [c - price for c, price in zip(cost, problem.A.T.times(claim.y))] + [*claim.y]
+    cost, sign = target_of(claim, problem)
+    weights = [c - price for c, price in zip(cost, times(problem, problem.A.T, claim.y))]
+    weights += claim.y
     return {
         k: weight
         for k, constraint in enumerate(constraints)
         if (weight := weights[constraint.item])
         and constraint.sense in ("E", "G" if sign * weight > 0 else "L")
     }
+
+
+def target_of(
+    claim: Optimal | Infeasible | Crossed, problem: Problem
+) -> tuple[Sequence[Rational], int]:
+    """What the constraints' terms sum to, and the sign of the weight of a "G" constraint."""
+    if isinstance(claim, Optimal):
+        return gradient(problem, claim.x), problem.sign
+    return [ZERO] * len(problem.c), 1
+
+
+def times(problem: Problem, A: Matrix, x: Sequence[Rational]) -> list[Rational]:
+    """The product in the problem's own numbers."""
+    if not is_algebraic(problem):
+        return A.times(x)
+    from exactipm.problems.algebraic import dot
+
+    return dot(A, x)
 
 
 def _crossing(

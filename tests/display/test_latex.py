@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+import sympy
 from gmpy2 import mpq
 
 import exactipm as ex
@@ -63,22 +64,45 @@ def wide_results():
         ex.solve_lcp([[-(i < j) + (i >= j) for j in range(11)] for i in range(11)], [-1] * 11),
         ex.solve_lcp([[2, 1], [1, 2]], [0, 1], [2, 3], width="1e-200"),
         ex.linprog([0], [[-(3**200)]], [-(7**300)], bounds=(0, 1)),
+        ex.solve_lcp([[1 + (i == j) for j in range(31)] for i in range(31)], [-32] * 31),
     ]
+
+
+def irrational_results():
+    root, long = sympy.sqrt(2), sympy.Rational(7**100, 3**150)
+    return [
+        ex.linprog([-1, -root], [[1 + root, 1], [1, sympy.cbrt(3)]], [4, 5]),
+        ex.linprog([-long * root - 1], [[long + sympy.sqrt(10**80 + 1)]], [1]),
+    ]
+
+
+def many_rows():
+    """A chain, whose proof needs every link."""
+    links = [[(j == i) - (j == i + 1) for j in range(81)] for i in range(80)]
+    return ex.linprog([0] * 80 + [1], links, [-1] * 80)
+
+
+def test_a_large_model_is_written_in_lines_that_tex_can_read():
+    names = [f"{'_' * 19}{j}" for j in range(1500)]
+    problem = replace(ex.linprog_problem([1] * 1500, [[-1] * 1500], [0]), variables=names)
+    written = to_latex(ex.solve(problem))
+    assert written.count(tex.name(names[-1])) == 4
+    assert max(map(len, written.split(r"\par"))) < 200_000
 
 
 def test_refusals(results):
     with pytest.raises(ex.CertificateError):
         to_latex(replace(results[0].certificate, objective=mpq(0)))
-    with pytest.raises(ex.InputError, match="at most 30"):
-        to_latex(ex.linprog([1] * 31))
     with pytest.raises(ex.InputError, match="not a str"):
         to_latex("x")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_everything_compiles_without_packages_and_keeps_to_the_page(tmp_path, results, report):
-    subjects = [*results, *wide_results(), report, replace(report, counterexample=None)]
+    subjects = [*results, *wide_results(), *irrational_results(), many_rows()]
+    subjects += [report, replace(report, counterexample=None)]
     body = "\n".join(map(to_latex, subjects))
+    body += "".join(ex.explain(r, latex=True) for r in subjects if isinstance(r, ex.Result))
     body += r"\par".join(
         tex.text("a" + chr(code)) for code in [*range(0x400), *range(0x2070, 0x2310)]
     )

@@ -308,8 +308,6 @@ def test_each_stored_proof_can_be_read_and_its_cases_are_closed(root):
         assert ". So '" in text and ": so '" not in text
     with pytest.raises(ex.InputError, match="the report of prove"):
         ex.explain(reciprocals)
-    with pytest.raises(ex.InputError, match="about a model"):
-        ex.explain(root / "tests" / "stored" / "v1" / "certificate-convex.json")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
