@@ -31,13 +31,15 @@ from exactipm.solver.result import Result
 # counted, and not time, so that a model gets the same proof on every machine.
 _FEWEST_SOLVES, _MOST_SOLVES, _WORK = 6, 32, 200_000
 _REWEIGHTINGS = 2
-_REPEATS = 4  # of one proof in a row, after which it is taken for the only good one
+_REPEATS = 5  # of the best proof in a row, after which it is taken for the only good one
 # Beside the median weight, the weight that an unused constraint is priced as having. Without it, a
 # constraint that left could never come back.
 _FLOOR_OF_GIVEN, _FLOOR, _FLOOR_OF_BEST = mpq(1, 64), mpq(1, 2), mpq(2)
-_BANNED_PART, _PENALTY = 4, 32  # one in 4 of the best proof's constraints costs 32 times more
+# One in 4 of the best proof's constraints is made dearer. A mild penalty keeps numbers short; it
+# grows while that proof keeps coming back, since a smaller contradiction may be a far weaker one.
+_BANNED_PART, _PENALTY = 4, 32
 _COST_BITS, _NOISE_BITS = 20, 16
-_ROW, _BOUND = 20, 10  # characters, as which reading one is reckoned beside its weight
+_ROW, _BOUND = 30, 10  # characters, as which reading one is reckoned beside its weight
 
 
 class _Proof(NamedTuple):
@@ -83,7 +85,7 @@ def shorter_proofs(result: Result, clock: Clock) -> Iterator[Result]:
 
 
 def _search(polyhedron: "_Polyhedron", given: _Proof) -> Iterator[_Proof]:
-    random, best, previous, repeats = Random(0), given, given, 0
+    random, best, repeats = Random(0), given, 0
     budget = min(max(_WORK // (polyhedron.A.nonzeros + 1), _FEWEST_SOLVES), _MOST_SOLVES)
     # The rows' norms ignore how rows are scaled; the given weights, how variables are, too.
     starts = [polyhedron.norms, polyhedron.reweighted(given, _FLOOR_OF_GIVEN)]
@@ -97,16 +99,15 @@ def _search(polyhedron: "_Polyhedron", given: _Proof) -> Iterator[_Proof]:
             costs = polyhedron.reweighted(best, _FLOOR_OF_BEST)
             used = [k for k, weight in enumerate(best.weights) if weight]
             for k in random.sample(used, len(used) // _BANNED_PART or 1):
-                costs[k] *= _PENALTY
+                costs[k] *= _PENALTY ** (1 + repeats)
         proof = polyhedron.cheapest([_blurred(cost, random) for cost in costs])
         yield proof
+        repeats = repeats + 1 if proof.weights == best.weights else 0
         best = proof if proof.length <= best.length else best
-        repeats = repeats + 1 if proof.weights == previous.weights else 1
-        if not proof.constraints or (repeats > _REPEATS and not starts):
+        if not proof.constraints or repeats == _REPEATS:
             return
-        stalled = descent and proof.length >= previous.length
+        stalled = repeats or (descent and proof.length >= descent[-1].length)
         descent = [] if stalled or len(descent) == _REWEIGHTINGS else [*descent, proof]
-        previous = proof
 
 
 def _last_place(value: Rational) -> Rational:

@@ -74,8 +74,8 @@ def convex_and_optimal(model: Any, proof: Any) -> str:
     for pivot, weight, v in ((p, Fraction(w), exact(v)) for p, w, v in proof["convexity"]):
         if pivot is None:  # take a square away: if the rest is convex, so is the whole
             require(weight >= 0, "a square has a negative weight")
-            for i in v:
-                Q[i].update({j: Q[i][j] - sign * weight * v[i] * v[j] for j in v})
+            for i, factor in [(i, sign * weight * v[i]) for i in v]:
+                Q[i].update({j: Q[i][j] - factor * v[j] for j in v})
         else:  # a step along a null vector keeps z'Qz, and can make z[pivot] zero
             require(v[pivot] != 0, "a null vector is zero at its pivot")
             require(not any(dot(v, row) for row in Q.values()), "a vector is not null")
