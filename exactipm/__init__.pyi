@@ -6,6 +6,7 @@ from .analysis.overview import analyze as analyze
 from .analysis.ranging.curves import parametric as parametric
 from .analysis.ranging.ranges import sensitivity as sensitivity
 from .analysis.shortening import shorten as shorten
+from .analysis.vertex import optimal_vertices as optimal_vertices
 from .api.batch import solve_many as solve_many
 from .api.solving import linprog as linprog
 from .api.solving import solve as solve
@@ -25,8 +26,10 @@ from .errors import NotConvexError as NotConvexError
 from .errors import NoVerdictError as NoVerdictError
 from .formats import certificate_to_json as certificate_to_json
 from .formats import read as read
+from .formats import read_basis as read_basis
 from .formats import read_certificate as read_certificate
 from .formats import write as write
+from .formats import write_basis as write_basis
 from .formats import write_certificate as write_certificate
 from .formats import write_coq as write_coq
 from .formats import write_script as write_script

@@ -35,6 +35,10 @@ class Clock:
         if self.time_limit is not None and perf_counter() - self._start >= self.time_limit:
             raise out_of_time(self.time_limit)
 
+    def restart(self) -> None:
+        """Let the limit hold anew, for another question."""
+        self._start = perf_counter()
+
     def count_iteration(self, bits: int) -> None:
         """The search takes a step in arithmetic of this precision. A subclass may refuse it, for
         a limit that does not depend on the machine's speed."""

@@ -47,6 +47,10 @@ class NoVerdictError(ExactipmError):
     run: Any = None  # the steps so far, if it was `run` that stopped
 
 
+class SingularError(ArithmeticError):
+    """A matrix is singular. This never reaches a user."""
+
+
 def stop_reason(stop: NoVerdictError | KeyboardInterrupt | MemoryError) -> str:
     if isinstance(stop, NoVerdictError):
         return str(stop)

@@ -27,6 +27,8 @@ STORED = "logic/test_stored.py::test_a_stored_proof_opens_whole_and_holds"
 # The checkers, and the tests that must defend them, the likeliest first.
 SUITES = {
     "certificates/algebraic.py": "algebraic/test_checker.py",
+    "certificates/bases.py": "certificates/test_bases.py",
+    "certificates/staircases.py": "certificates/test_staircases.py",
     "certificates/enclosures.py": "certificates/test_enclosures.py",
     "certificates/identity.py": "certificates/test_identity.py algebraic/test_checker.py",
     "certificates/matrices.py": "certificates/test_matrices.py certificates/test_checker.py",

@@ -26,3 +26,9 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the public test sets are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def interior_only(monkeypatch):
+    """Small LPs too go to the interior-point search."""
+    monkeypatch.setattr("exactipm.solver.pivots.settled_by_pivots", lambda _: None)

@@ -65,3 +65,27 @@ def small_self_dual(seed, n=4, denominator=1):
     rng = random.Random(seed)
     upper = matrix([[mpq(rng.randint(-2, 2), denominator) for _ in range(n)] for _ in range(n)])
     return SelfDualProblem(M=upper + -upper.T, q=vector(*(rng.choice((0, 1, 5)) for _ in range(n))))
+
+
+def degenerate_program(seed):
+    rng = random.Random(seed)
+    n, m = rng.randint(4, 8), rng.randint(2, 5)
+
+    def numbers(count):
+        return [rng.choice([0, 0, 1, 1, -1, 2]) for _ in range(count)]
+
+    def ranges(count, choices):
+        return zip(*(rng.choice(choices) for _ in range(count)))
+
+    row_lower, row_upper = ranges(m, [(0, None), (None, 1), (1, 1), (-1, 2), (2, None)])
+    lower, upper = ranges(n, [(0, None), (0, 1), (0, 1), (None, 2), (None, None)])
+    return Problem(
+        variables=[f"x{j}" for j in range(n)],
+        rows=[f"r{i}" for i in range(m)],
+        c=numbers(n),
+        A=[numbers(n) for _ in range(m)],
+        row_lower=row_lower,
+        row_upper=row_upper,
+        lower=lower,
+        upper=upper,
+    )

@@ -31,6 +31,7 @@ LAYERS = [
     "modelling",
     "fields",
     "linalg",
+    "pivoting",
     "methods",
     "rounding",
     "solver",

@@ -48,6 +48,7 @@ def test_an_unreduced_number_computes_as_any_other(top):
 
 
 @pytest.mark.parametrize("name", ["diet.lp", "workshop.mps", "portfolio.lp"])
+@pytest.mark.usefixtures("interior_only")
 def test_an_enormous_answer_reads_and_prints_as_any_other(name, root, monkeypatch, capsys):
     def answers():
         result = ex.solve(ex.read(root / "examples" / name))

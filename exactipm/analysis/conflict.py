@@ -10,14 +10,14 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from exactipm.analysis.faces import all_bounds, with_bounds
-from exactipm.analysis.vertex import rough, solve_vertex
+from exactipm.analysis.vertex import solve_vertex
 from exactipm.certificates.claims import Crossed, Infeasible, Optimal
 from exactipm.clock import Clock
 from exactipm.linalg.exact import SquareSystem
 from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import Matrix, Problem
 from exactipm.problems.validation import numbered
-from exactipm.rationals import ONE, ZERO, Rational, Vector, abbreviate, to_fraction
+from exactipm.rationals import ONE, ZERO, Rational, Vector, abbreviate, magnitude, to_fraction
 from exactipm.rich_display import RichDisplay
 from exactipm.solver.candidates import primitive
 from exactipm.solver.result import Result
@@ -110,7 +110,7 @@ def _extreme_multipliers(problem: Problem, y: Vector, clock: Clock) -> Vector:
     gains, costs = [ZERO] * (n + m), [ZERO] * (n + m)
     for item, is_lower, bound in _pressed_sides(problem, y):
         gains[item] = bound
-        size = ONE if item < n else rough(max(map(abs, problem.A.values[item - n]), default=ONE))
+        size = ONE if item < n else _unit(problem.A.values[item - n])
         costs[item] = size if is_lower else -size  # a small 1-norm tends to a small support
 
     def in_terms_of_y(weights: list[Rational]) -> Vector:
@@ -192,3 +192,8 @@ def _checked(
             )
         )
     return Conflict(tuple(members), result)
+
+
+def _unit(row: Vector) -> Rational:
+    """A power of two near its largest entry."""
+    return (2 * ONE) ** magnitude(max(map(abs, row), default=ONE))

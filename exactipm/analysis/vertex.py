@@ -1,35 +1,52 @@
-"""An exact optimal vertex: a generic objective over the optimal face has one for its optimum."""
+"""An LP's optimal vertices and bases."""
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from random import Random
 
-from gmpy2 import mpq
-
-from exactipm.analysis.faces import (
-    all_bounds,
-    all_values,
-    face_direction,
-    null_direction,
-    places,
-    primal_face,
-)
-from exactipm.certificates.claims import Optimal, Place
+from exactipm.analysis.faces import primal_face
+from exactipm.certificates.bases import Position
+from exactipm.certificates.claims import Optimal
 from exactipm.clock import Clock
-from exactipm.errors import InputError
+from exactipm.errors import InputError, warn
+from exactipm.modelling.sources import Source, solvable
+from exactipm.pivoting.crossover import crossover
+from exactipm.pivoting.forms import Sparse
+from exactipm.pivoting.simplex import Simplex
+from exactipm.pivoting.vertices import vertices
 from exactipm.problems import Problem
-from exactipm.rationals import ZERO, Rational, Vector, abbreviate, clip, magnitude
+from exactipm.rationals import ONE, ZERO, Rational, abbreviate, clip
+from exactipm.solver.earlier import Start
+from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.pipeline import solve_program
+from exactipm.solver.pivots import restarted
 from exactipm.solver.result import Result
-from exactipm.solver.search import Hint
-
-_WEIGHT_BITS = 12
 
 
-def solve_vertex(problem: Problem, clock: Clock, start: Hint | None = None) -> Result:
+def solve_vertex(problem: Problem, clock: Clock, start: Start | None = None) -> Result:
     """Like `solve_program`, but an optimal x is a vertex."""
     if problem.Q is not None:
         raise InputError("a vertex can be asked of an LP, but a QP's optimum need not be one")
     return at_vertex(solve_program(problem, clock, start), clock)
+
+
+def solve_basic(
+    problem: Problem, clock: Clock, start: Start | None = None, *, vertex: bool = False
+) -> Result:
+    """Like `solve_program`, but an optimal x and y are those of a basis."""
+    if problem.Q is not None:
+        raise InputError("a basis can be asked of an LP, but a QP's optimum need not have one")
+    result = start and restarted(problem, start, clock, basic=True)
+    result = result or solve_program(problem, clock)
+    if not isinstance(claim := result.certificate, Optimal):
+        return result
+    if result.basis is not None and not vertex:
+        return result
+    clock.report("crossing over to a basis")
+    with clock.phase("crossover"):
+        optimal = crossover(claim, clock)
+    if vertex:
+        _require_no_line(optimal)
+    return Result(replace(optimal.claim(), vertex=vertex), clock, optimal.positions())
 
 
 def at_vertex(result: Result, clock: Clock) -> Result:
@@ -37,53 +54,67 @@ def at_vertex(result: Result, clock: Clock) -> Result:
     claim = result.certificate
     if not isinstance(claim, Optimal):
         return result
-    with clock.phase("vertex"):
-        _require_no_line(claim.problem, clock)
-        x = vertex_of_face(claim, clock)
+    return _moved_to(claim, _vertex_of_face(claim, clock).z, clock)
+
+
+def _moved_to(claim: Optimal, z: Sequence[Rational], clock: Clock) -> Result:
+    x = tuple(z[: len(claim.x)])
     partition = claim.partition if x == claim.x else None
     return Result(replace(claim, x=x, partition=partition, vertex=True), clock)
 
 
-def vertex_of_face(claim: Optimal, clock: Clock) -> Vector:
-    """A vertex of an optimal face with no line in it. Each round leaves a smaller face."""
-    random = Random(0)
-    while face_direction(claim, clock) is not None:
-        clock.report("moving to a vertex of the optimal face")
-        face = replace(primal_face(claim), c=_generic_cost(claim, random), sense="min")
-        smaller = solve_program(face, clock).certificate
-        assert isinstance(smaller, Optimal)  # the face has a point, and distances are not negative
-        claim = smaller
-    return claim.x
+def _vertex_of_face(claim: Optimal, clock: Clock) -> Simplex:
+    """On the face every feasible basis is optimal, so no multipliers need be moved."""
+    clock.report("moving to a vertex of the optimal face")
+    with clock.phase("vertex"):
+        face = replace(primal_face(claim), c=(ZERO,) * len(claim.x))
+        simplex = crossover(Optimal(face, face.constant, claim.x, (ZERO,) * len(claim.y)), clock)
+    _require_no_line(simplex)
+    return simplex
 
 
-def _generic_cost(claim: Optimal, random: Random) -> Vector:
-    """A sum of the distances from the nearer bounds, with random weights that scale each to 1."""
-    problem, weights = claim.problem, []
-    for (low, high), value, place in zip(
-        all_bounds(problem), all_values(problem, claim.x), places(claim)
-    ):
-        distances = [value - bound for bound in (low, high) if bound is not None]
-        if place != Place.BETWEEN or not distances:
-            weights.append(ZERO)
-            continue
-        weight = 2**_WEIGHT_BITS + random.getrandbits(_WEIGHT_BITS)
-        weights.append(weight / rough(min(distances, key=abs)) / 2**_WEIGHT_BITS)
-    n = len(claim.x)
-    return tuple(own + rows for own, rows in zip(weights, problem.A.T.dot(weights[n:])))
+def _require_no_line(crossed: Simplex) -> None:
+    if Position.ZERO in (positions := crossed.positions()):
+        line = _direction(crossed.form.problem, crossed.edge({positions.index(Position.ZERO): ONE}))
+        raise InputError(f"the model has optima but no vertex: they contain a whole line, {line}")
 
 
-def rough(value: Rational) -> Rational:
-    """A power of two, with the sign of a nonzero value and within a factor of two of it."""
-    size = mpq(2) ** magnitude(value)
-    return size if value > 0 else -size
+def _direction(problem: Problem, rates: Sparse) -> str:
+    named = ((name, rates.get(j)) for j, name in enumerate(problem.variables))
+    moves = ", ".join(f"{clip(name)} = {abbreviate(rate)}" for name, rate in named if rate)
+    return f"in the direction {clip(moves, 200)}"
 
 
-def _require_no_line(problem: Problem, clock: Clock) -> None:
-    n, unbounded = len(problem.variables), [pair == (None, None) for pair in all_bounds(problem)]
-    rows = [i for i, free in enumerate(unbounded[n:]) if not free]
-    if line := null_direction(problem.A, rows, [j for j in range(n) if unbounded[j]], clock):
-        moves = [f"{clip(name)} = {abbreviate(v)}" for name, v in zip(problem.variables, line) if v]
-        raise InputError(
-            "the model has optima but no vertex: they contain a whole line, in the direction "
-            + clip(", ".join(moves), 200)
-        )
+def optimal_vertices(
+    problem: Source,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Iterator[Result]:
+    """Each optimal vertex of an LP once, as a checked result, found when it is asked for.
+
+    Raises `InputError` if there is none, and warns on meeting an unbounded edge of the optimal
+    face. `time_limit` holds for the first vertex, and anew for each further one.
+    """
+    clock, model = Clock(time_limit, progress), solvable(problem)
+    if not isinstance(model, Problem) or model.Q is not None:
+        kind = "a QP" if isinstance(model, Problem) else "an LCP"
+        raise InputError(f"optimal vertices can be asked of an LP, but this model is {kind}")
+    result = warn_if_fragile(solve_program(model, clock), clock)
+    if not isinstance(claim := result.certificate, Optimal):
+        raise InputError(f"the model is {result.status}, so it has no optimal vertex")
+    return _all_vertices(claim, _vertex_of_face(claim, clock), clock)
+
+
+def _all_vertices(claim: Optimal, first: Simplex, clock: Clock) -> Iterator[Result]:
+    warned = False
+    for found in vertices(first):
+        if isinstance(found, list):
+            yield _moved_to(claim, found, clock)
+            clock.restart()
+        elif not warned:
+            warned = True
+            warn(
+                "the optimal face is unbounded, so not every optimum is a mixture of its "
+                f"vertices: it goes on without end {_direction(claim.problem, found.edge)}"
+            )

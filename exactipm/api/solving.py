@@ -11,8 +11,7 @@ from exactipm.problems import LCP, Problem
 from exactipm.problems.builders import linprog_problem, read_qp
 from exactipm.problems.floats import FloatReading, Floats
 from exactipm.problems.validation import is_algebraic, require_rational_data
-from exactipm.rationals import Vector
-from exactipm.solver.earlier import start_from
+from exactipm.solver.earlier import Earlier, Start, start_from
 from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.result import Result
 
@@ -21,21 +20,23 @@ def solve(
     problem: Source,
     *,
     vertex: bool = False,
+    basis: bool = False,
     width: Any = None,
     sufficient: bool = False,
     repair: bool = False,
-    start: Result | None = None,
+    start: Earlier | None = None,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Solve a model, or the file at a path, exactly.
 
-    An LP's optimum is strictly complementary, or with `vertex` a vertex. Raises `NoVerdictError`
-    after `time_limit` seconds, and `NotConvexError` for a model that is not convex or monotone.
+    An LP's optimum is strictly complementary, or with `vertex` a vertex; with `basis`, x and y
+    are those of `result.basis`. Raises `NoVerdictError` after `time_limit` seconds, and
+    `NotConvexError` for a model that is not convex or monotone.
     `width` and `sufficient` are for an LCP, as in `solve_lcp`. `repair` undoes the rounding of
     floats, with a warning, where it keeps a matrix from being convex or monotone, or rows from
     being redundant. `progress` is called with a line of text at each step. `start` is the result of
-    a similar model, whose variables and rows are matched by name.
+    a similar model, a basis, or the path of a basis file; variables and rows are matched by name.
     """
     clock, model = Clock(time_limit, progress), solvable_or_algebraic(problem)
     if repair and not is_algebraic(model):
@@ -43,7 +44,14 @@ def solve(
 
         model = repaired_model(model, clock)
     return solve_model(
-        model, clock, vertex=vertex, width=width, sufficient=sufficient, repair=repair, start=start
+        model,
+        clock,
+        vertex=vertex,
+        basis=basis,
+        width=width,
+        sufficient=sufficient,
+        repair=repair,
+        start=start,
     )
 
 
@@ -52,19 +60,18 @@ def solve_model(
     clock: Clock,
     *,
     vertex: bool = False,
+    basis: bool = False,
     width: Any = None,
     sufficient: bool = False,
     repair: bool = False,
-    start: Result | None = None,
+    start: Earlier | None = None,
     tell: Callable[[str], None] = warn,
 ) -> Result:
     """`solve`, on a clock that is already running, and with its matrix repaired already."""
-    if isinstance(start, Result) and is_algebraic(start.problem):
-        start = None  # its numbers are of no use to the rational search
-    point = start_from(start, model)
+    beginning = start_from(start, model)
 
-    def verdict(model: Problem | LCP) -> Result:
-        return _verdict(model, clock, vertex, width, sufficient, point)
+    def verdict(own: Problem | LCP) -> Result:
+        return _verdict(own, clock, vertex, basis, width, sufficient, beginning)
 
     return warn_if_fragile(verdict(model), clock, verdict if repair else None, tell)
 
@@ -73,15 +80,17 @@ def _verdict(
     model: Problem | LCP,
     clock: Clock,
     vertex: bool,
+    basis: bool,
     width: Any,
     sufficient: bool,
-    point: tuple[Vector, Vector] | None,
+    start: Start | None,
 ) -> Result:
+    basic = "a basis" if basis else "a vertex" if vertex else None
     if isinstance(model, LCP):
         from exactipm.solver.lcp import DEFAULT_WIDTH, solve_complementarity
 
-        if vertex:
-            raise InputError("a vertex can be asked of an LP, but this model is an LCP")
+        if basic:
+            raise InputError(f"{basic} can be asked of an LP, but this model is an LCP")
         width = DEFAULT_WIDTH if width is None else width
         return solve_complementarity(model, clock, width, sufficient=sufficient)
     if sufficient:
@@ -91,16 +100,18 @@ def _verdict(
     if is_algebraic(model):
         from exactipm.solver.algebraic import solve_algebraic
 
-        if vertex:
-            require_rational_data(model, "a vertex")
+        if basic:
+            require_rational_data(model, basic)
         return solve_algebraic(model, clock)
-    if vertex:
-        from exactipm.analysis.vertex import solve_vertex
+    if basic:
+        from exactipm.analysis.vertex import solve_basic, solve_vertex
 
-        return solve_vertex(model, clock, point)
+        if basis:
+            return solve_basic(model, clock, start, vertex=vertex)
+        return solve_vertex(model, clock, start)
     from exactipm.solver.pipeline import solve_program
 
-    return solve_program(model, clock, point)
+    return solve_program(model, clock, start)
 
 
 def linprog(

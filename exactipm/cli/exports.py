@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def require_destinations(args: argparse.Namespace, stored: str | None = None) -> None:
-    paths = {f"--{option}": getattr(args, option) for option in EXPORTS}
+    paths = {f"--{option}": getattr(args, option, None) for option in ("basis", *EXPORTS)}
     require_outputs(args.model, paths, stored)
 
 

@@ -20,6 +20,8 @@ def result_json(result: Result, *, streamed: bool = False) -> dict[str, Any]:
         document["radius"] = str(result.certificate.radius)
     if isinstance(result.certificate, Optimal):
         document["strictly_complementary"] = result.strictly_complementary
+    if result.basis is not None:
+        document["basis"] = vars(result.basis)
     seconds = {phase: round(time, 6) for phase, time in result.seconds.items()}
     return document | {"verified": list(result.verified), "seconds": seconds}
 

@@ -7,7 +7,7 @@ from exactipm.api.solving import solve
 from exactipm.certificates.claims import Status
 from exactipm.cli import exports
 from exactipm.cli.executors import add_executor_options
-from exactipm.cli.options import add_model_options, add_proof_options, read_model
+from exactipm.cli.options import add_model_options, add_proof_options, chosen_limits, read_model
 from exactipm.cli.output import complain, print_json, say
 from exactipm.cli.progress import watched_clock
 from exactipm.cli.results import relaxation_lines, result_json, result_lines, verdict_lines
@@ -21,6 +21,7 @@ _EXAMPLES = """\
 examples:
   exactipm solve examples/diet.lp
   exactipm solve examples/diet.lp --vertex --all
+  exactipm solve examples/diet.lp --basis diet.bas
   exactipm solve model.mps.gz --certificate proof.json --vipr proof.vipr --time-limit 60
   exactipm solve examples/diet.lp --short --explain --script check.py --coq diet.v
   exactipm solve examples/diet.lp examples/workshop.mps --jobs 2
@@ -31,6 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
     parser.add_argument("models", nargs="+", metavar="MODEL", help="MPS, QPS, LP or JSON files")
     parser.add_argument("--vertex", action="store_true", help="find an optimal vertex")
+    parser.add_argument("--basis", metavar="FILE.bas", help="find an optimal basis, and write it")
+    parser.add_argument("--start", metavar="FILE.bas", help="start an LP from this basis")
     parser.add_argument("--width", metavar="W", help="of a weighted LCP's box (default: 1e-30)")
     parser.add_argument(
         "--sufficient", action="store_true", help="let an LCP's M be sufficient, not only monotone"
@@ -43,6 +46,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.start is not None:
+        from exactipm.formats.bases import read_basis
+
+        args.start = read_basis(args.start, chosen_limits(args))
     if len(args.models) > 1 or args.jobs is not None or args.dask is not None:
         from exactipm.cli import solve_many
 
@@ -57,10 +64,11 @@ def run(args: argparse.Namespace) -> int:
         except NotConvexError as error:
             result, refusal = Result(error.certificate), {"error": f"{args.model}: {error}"}
         clock.seconds |= result.seconds
+        files = _basis_file(result, args.basis)
         if args.short:
             result = exports.shortened(result, clock)
         result.seconds = clock.seconds
-        files = dict(exports.file_texts(result, args))
+        files |= exports.file_texts(result, args)
         text = exports.explanation(result) if args.explain else ""
     exports.write_files(files)
     if refusal:
@@ -71,6 +79,17 @@ def run(args: argparse.Namespace) -> int:
     else:
         say(*relaxation_lines(args.relax), *_lines(result, text, args.all))
     return 2 if refusal else 0
+
+
+def _basis_file(result: Result, path: str | None) -> dict[str, str]:
+    if path is None:
+        return {}
+    if result.basis is None:
+        complain("warning", f"{path} is not written: the model is {result.status}")
+        return {}
+    from exactipm.formats.bases import basis_text
+
+    return {path: basis_text(result.basis)}
 
 
 def _lines(result: Result, proof: str, everything: bool) -> list[str]:
@@ -92,10 +111,9 @@ def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
 
 
 def _solve(problem: Problem | LCP, args: argparse.Namespace, clock: Clock) -> Result:
-    options = {
-        name: getattr(args, name) for name in ("vertex", "width", "sufficient", "time_limit")
-    }
-    return solve(problem, progress=clock.progress, **options)
+    names = "vertex", "start", "width", "sufficient", "time_limit"
+    options = {name: getattr(args, name) for name in names}
+    return solve(problem, basis=args.basis is not None, progress=clock.progress, **options)
 
 
 def _solve_in_batch(args: argparse.Namespace, problem: Problem | LCP) -> Result:

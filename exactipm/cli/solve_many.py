@@ -26,7 +26,7 @@ _REFUSALS = ("bad-input", Status.NOT_CONVEX, Status.NOT_SUFFICIENT)
 
 def run(args: argparse.Namespace, task: Callable[[Problem | LCP], Result]) -> int:
     """The exit code is 2 if any model is bad, else 3 if any is left without a verdict."""
-    for option in (*EXPORTS, "short", "explain", "all"):
+    for option in (*EXPORTS, "basis", "short", "explain", "all"):
         if getattr(args, option):
             raise InputError(f"--{option} is for one model, solved without --jobs and --dask")
     Clock(args.time_limit)  # refuses a bad limit once, and not for every model

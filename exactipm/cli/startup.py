@@ -11,8 +11,13 @@ from typing import Any
 
 from exactipm.processes.streams import open_closed_streams
 
-# SciPy's `from numpy import *` imports these, and then never uses them.
-_SELDOM_USED = {"numpy.f2py", "numpy.ma", "numpy.polynomial", "numpy.testing"}
+# These are imported and then never used: by SciPy's `from numpy import *`, by its docstrings, and
+# where gmpy2 looks up its own version.
+_SELDOM_USED = {
+    *(f"numpy.{name}" for name in ("char", "ctypeslib", "f2py", "fft", "ma", "polynomial")),
+    *("numpy.random", "numpy.strings", "numpy.testing", "pydoc"),
+    *("calendar", "socket", "tempfile", "zipfile"),
+}
 
 
 class _Deferring:

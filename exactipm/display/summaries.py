@@ -51,7 +51,8 @@ def evidence(claim: Certificate) -> list[Evidence]:
     variables, rows = claim.problem.variables, claim.problem.rows
     match claim:
         case Optimal():
-            return [Evidence("x", "", variables, claim.x), Evidence("y", "", rows, claim.y)]
+            y = Evidence("y", _meaning_of_y(claim), rows, claim.y)
+            return [Evidence("x", "", variables, claim.x), y]
         case Infeasible():
             return [Evidence("y", "the rows' multipliers in the contradiction", rows, claim.y)]
         case Unbounded():
@@ -69,6 +70,14 @@ def evidence(claim: Certificate) -> list[Evidence]:
         case Crossed():
             return []
     assert_never(claim)
+
+
+def _meaning_of_y(claim: Optimal) -> str:
+    """With more tight rows than loose variables, a strictly complementary y has room to move."""
+    places = claim.partition.variables + claim.partition.rows if claim.partition else None
+    if places is not None and places.count(Place.BETWEEN) < len(claim.y):
+        return "multipliers that are not unique, and so not rates of change"
+    return "multipliers, which are rates of change only if unique"
 
 
 def verdict_facts(result: "Result", everything: bool = False) -> Iterator[tuple[str, str]]:

@@ -1,3 +1,5 @@
+from .bases import read_basis as read_basis
+from .bases import write_basis as write_basis
 from .certificate_reader import read_certificate as read_certificate
 from .certificate_writer import certificate_to_json as certificate_to_json
 from .certificate_writer import write_certificate as write_certificate

@@ -69,11 +69,8 @@ def free_rows(text: str) -> set[str]:
     return set(_FREE_ROW.findall(text))
 
 
-def restore_names(draft: Draft, text: str) -> None:
-    """Undo the stand-ins. Two rows that come to share a name are the sides of one ranged row."""
-    if "exactipm: " not in text:
-        return
-    draft.relaxed |= _RELAXED in text
+def meanings(text: str) -> dict[str, dict[str, str]]:
+    """For "row" and "column", the name behind each stand-in."""
     meaning: dict[str, dict[str, str]] = {"row": {}, "column": {}}
     for match in _COMMENT.finditer(text):
         try:
@@ -81,6 +78,15 @@ def restore_names(draft: Draft, text: str) -> None:
         except ValueError:
             line = text.count("\n", 0, match.start()) + 1
             raise LineError(line, "the name in this comment is not a JSON string") from None
+    return meaning
+
+
+def restore_names(draft: Draft, text: str) -> None:
+    """Undo the stand-ins. Two rows that come to share a name are the sides of one ranged row."""
+    if "exactipm: " not in text:
+        return
+    draft.relaxed |= _RELAXED in text
+    meaning = meanings(text)
     columns: dict[str, int] = {}
     for alias, j in draft.columns.items():
         name = meaning["column"].get(alias, alias)

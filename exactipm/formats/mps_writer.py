@@ -1,7 +1,7 @@
 """Writes MPS and QPS, free and fixed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 from exactipm.errors import InputError
@@ -25,12 +25,18 @@ _SETS = ("RHS", "RNG", "BND")
 _Fields = tuple[str, str, str, str]  # type, two names, number
 
 
-def mps_text(problem: Problem, fixed: bool = False) -> str:
+def spellings(
+    rows: Iterable[str], columns: Iterable[str], fixed: bool = False
+) -> tuple[Aliases, Aliases]:
     def legal(name: str) -> bool:
         fits = len(name) <= (8 if fixed else LONGEST_TOKEN) and bool(_NAME.fullmatch(name))
         return fits and name not in _SETS and not _KEYWORD.fullmatch(name)
 
-    rows, columns = Aliases("row", problem.rows, legal), Aliases("column", problem.variables, legal)
+    return Aliases("row", rows, legal), Aliases("column", columns, legal)
+
+
+def mps_text(problem: Problem, fixed: bool = False) -> str:
+    rows, columns = spellings(problem.rows, problem.variables, fixed)
     lines = [f"NAME          {title(problem.name) or 'MODEL'}"]
     lines += relaxation_comments(problem, "*") + rows.comments("*") + columns.comments("*")
     sides = zip(rows.names, problem.row_lower, problem.row_upper)

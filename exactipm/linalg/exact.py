@@ -11,6 +11,7 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from exactipm.clock import Clock
+from exactipm.errors import SingularError
 from exactipm.linalg.pivoting import nth_prime
 from exactipm.linalg.tearing import Tearing
 from exactipm.locks import cached_property
@@ -27,10 +28,6 @@ _SPARSE_ROW = 6  # entries; with fewer, rational elimination beats FLINT
 _LARGEST_FLINT_ORDER = 3000  # beyond it, a dense matrix takes too much memory
 _LONG_SOLUTION = 6000  # bits of Hadamard's bound, from which an estimate costs little beside it
 _LIFTED_SHARE = 1 / 50  # of that bound: lifting finds a solution this short sooner than tearing
-
-
-class SingularError(ArithmeticError):
-    """The matrix is singular."""
 
 
 class SquareSystem:

@@ -5,23 +5,24 @@ floats, keep the bits that are right, update the residual exactly, and repeat. C
 then recover the common denominator.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from operator import mul
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpz
-from scipy.sparse import csc_array, csr_array
 
 from exactipm.clock import Clock
 from exactipm.linalg.expansion import Expansion
 from exactipm.linalg.magnitudes import Entries, Floats, Indices, log2, shifted, split
-from exactipm.linalg.sparse_lu import sparse_lu
+from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.rationals import Integer
 
 _WORD = 2**64
+_LARGEST_DENSE = 256  # order; up to it, NumPy's dense products beat SciPy's calls
+_GOOD_GAIN = 30  # bits per step, beyond which more are not worth a costlier step
 _LEAST_GAIN = 4  # bits per step, below which lifting is not worth while
 
 
@@ -35,31 +36,35 @@ class Lifting:
     def __init__(self, A: Matrix) -> None:
         entries = Entries.of(A)
         row_shifts, column_shifts = entries.balancing_shifts()
-        where = (entries.rows, entries.columns)
-        balanced = csc_array((entries.scaled(row_shifts, column_shifts), where), A.shape)
-        self._factor: Any = sparse_lu(balanced)
-        if self._factor is None or abs(np.r_[row_shifts, column_shifts]).max() > 300:
+        self._solve = _solver(_array(entries, entries.scaled(row_shifts, column_shifts)))
+        if abs(np.r_[row_shifts, column_shifts]).max() > 300:
             raise IllConditionedError
         self._row_scale = np.ldexp(1.0, row_shifts)
         self._column_scale = np.ldexp(1.0, column_shifts)
-        self._floats = csr_array((shifted(entries.mantissas, entries.exponents), where), A.shape)
+        floats = shifted(entries.mantissas, entries.exponents)
+        self.A, self._entries, self._floats = A, entries, _array(entries, floats)
         self.gain, units = self._choose_units()
         # From here on, unknown j is counted in units of 2**units[j].
         self._units = units.tolist()
         self._column_scale = np.ldexp(self._column_scale, -units)
-        self._floats.data = np.ldexp(self._floats.data, units[self._floats.indices])
-        values = [
-            tuple(v << self._units[j] for j, v in zip(*row)) for row in zip(A.indices, A.values)
-        ]
-        self.A = Matrix(A.width, A.indices, tuple(values))
-        self._words = csr_array((_words(list(chain.from_iterable(values))), where), A.shape)
+        if units.any():
+            self._floats = _array(entries, np.ldexp(floats, units[entries.columns]))
+            rows = zip(A.indices, A.values)
+            values = (tuple(v << self._units[j] for j, v in zip(*row)) for row in rows)
+            self.A = Matrix(A.width, A.indices, tuple(values))
         self._row_bits = np.log2(abs(self._floats).sum(axis=1))
         self.hadamard_bits = float(self._row_bits.sum())
-        if (word_room := 108 - int(self._row_bits.max())) >= 12:  # see _step_in_words
+        if (float_room := 49 - int(self._row_bits.max())) >= _GOOD_GAIN:  # see _lift
+            self.gain = min(self.gain, float_room)
+        elif (word_room := 108 - int(self._row_bits.max())) >= 12:  # see _step_in_words
             self.gain = min(self.gain, word_room)
 
+    @cached_property
+    def _words(self) -> Any:
+        return _array(self._entries, _words(list(chain.from_iterable(self.A.values))))
+
     def _approximate(self, residual: Floats) -> Floats:
-        solution: Floats = self._factor.solve(residual * self._row_scale) * self._column_scale
+        solution: Floats = self._solve(residual * self._row_scale) * self._column_scale
         return solution
 
     def _choose_units(self) -> tuple[int, Indices]:
@@ -75,7 +80,7 @@ class Lifting:
             gain = int((units - logs).min()) - 4
             if gain > best[0] + 2:
                 best = gain, units
-            if gain >= 30:
+            if gain >= _GOOD_GAIN:
                 break
             # Half way to the errors, as whole steps may swing to and fro.
             units = np.minimum((units + logs - logs.min()) // 2, 200).astype(np.intp)
@@ -105,6 +110,7 @@ class Lifting:
     ) -> tuple[list[Integer], Integer] | None:
         whole, residual = self._whole_part(b, clock)
         expansion = Expansion(whole, self.gain)
+        in_floats = self._row_bits.max() + self.gain < 50  # then their products are exact
         in_words = self._row_bits.max() + self.gain <= 109
         words, floats = _words(residual), shifted(*split(residual))
         steps = (200 + max(self._units)) // self.gain + 1
@@ -115,7 +121,9 @@ class Lifting:
                 if not abs(digits).max() < 2.0 ** (self.gain + 3):
                     raise IllConditionedError
                 expansion.append(digits.astype(np.intp))
-                if in_words:
+                if in_floats:
+                    floats = floats * 2.0**self.gain - self._floats @ digits
+                elif in_words:
                     words, floats = self._step_in_words(words, floats, digits)
                 else:
                     product = self.A.dot(digits.astype(np.intp).tolist())
@@ -163,6 +171,30 @@ class Lifting:
         words = (words << self.gain) - self._words @ digits.astype(np.intp)
         rough = floats * 2.0**self.gain - self._floats @ digits
         return words, np.rint((rough - words) / float(_WORD)) * float(_WORD) + words
+
+
+def _array(entries: Entries, values: Floats | Indices) -> Any:
+    if entries.shape[0] > _LARGEST_DENSE:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, (entries.rows, entries.columns)), entries.shape)
+    array = np.zeros(entries.shape, values.dtype)
+    array[entries.rows, entries.columns] = values
+    return array
+
+
+def _solver(matrix: Any) -> Callable[[Floats], Floats]:
+    if isinstance(matrix, np.ndarray):
+        try:
+            return np.linalg.inv(matrix).dot
+        except np.linalg.LinAlgError:
+            raise IllConditionedError from None
+    from exactipm.linalg.sparse_lu import sparse_lu
+
+    if (factor := sparse_lu(matrix)) is None:
+        raise IllConditionedError
+    solve: Callable[[Floats], Floats] = factor.solve
+    return solve
 
 
 def _words(integers: Sequence[Integer]) -> Indices:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import splu
 
 _WILL_FILL = 20  # places for each entry, up to which the factor will be about full anyway
 
@@ -14,8 +13,8 @@ class _DenseLU(NamedTuple):
     triangles: Any
     swaps: Any
 
-    def solve(self, side: Any) -> Any:
-        return lapack.dgetrs(self.triangles, self.swaps, side)[0]
+    def solve(self, side: Any, trans: str = "N") -> Any:
+        return lapack.dgetrs(self.triangles, self.swaps, side, trans=trans == "T")[0]
 
 
 def sparse_lu(matrix: Any) -> Any | None:
@@ -29,6 +28,8 @@ def sparse_lu(matrix: Any) -> Any | None:
     # SuperLU can crash the process, not just fail, when a column has no pivot at all.
     if not _has_transversal(matrix):
         return None
+    from scipy.sparse.linalg import splu
+
     try:
         return splu(matrix)
     except RuntimeError:

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import lt, mul
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from exactipm.locks import cached_property
 from exactipm.quotients import over_one_denominator
 from exactipm.rationals import ZERO, Integer, Rational, Vector
 
+_WHOLE = mpz(1)
 _SHORT = 2**256  # below it, gcds in a product cost less than clearing the rows of denominators
 
 
@@ -76,6 +77,8 @@ class Matrix:
     @cached_property
     def cleared(self) -> list[tuple[list[Integer], Integer]]:
         """Each row as integers over its least common denominator."""
+        if {value.denominator for row in self.values for value in row} == {1}:
+            return [([value.numerator for value in row], _WHOLE) for row in self.values]
         return list(map(over_one_denominator, self.values))
 
     def dot(self, x: Sequence[Rational]) -> list[Rational]:

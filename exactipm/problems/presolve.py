@@ -18,27 +18,32 @@ def first_crossed(problem: Problem) -> str | None:
     )
 
 
+def _stages(problem: Problem) -> list[Pruned | Merged]:
+    stages: list[Pruned | Merged] = [last := Pruned(problem)]
+    while last.conflict is None and (merged := Merged.if_worth_while(last.reduced)):
+        stages += [merged, last := Pruned(merged.reduced)]
+    return stages
+
+
 class Presolved:
     """A problem with no crossed bounds, `reduced` to some of its `rows` and `columns`. `conflict`
     holds Farkas multipliers for the original if the reductions ran into a contradiction."""
 
-    def __init__(self, original: Problem) -> None:
-        self.original, last = original, Pruned(original)
-        self._stages: list[Pruned | Merged] = [last]
-        while last.conflict is None and (merged := Merged.if_worth_while(last.reduced)):
-            last = Pruned(merged.reduced)
-            self._stages += [merged, last]
-        self.conflict = last.conflict
-        self.rows, self.columns = last.rows, last.columns
+    def __init__(self, original: Problem, *, reducing: bool = True) -> None:
+        self.original = original
+        self._stages = _stages(original) if reducing else []
+        self.rows, self.columns = (list(range(count)) for count in original.A.shape)
+        for stage in self._stages:
+            self.rows = [self.rows[i] for i in stage.rows]
+            self.columns = [self.columns[j] for j in stage.columns]
+        self.conflict = getattr(self._stages[-1], "conflict", None) if reducing else None
         for stage in reversed(self._stages[:-1]):
             self.conflict = self.conflict and stage.restore_y(self.conflict, None)
-            self.rows = [stage.rows[i] for i in self.rows]
-            self.columns = [stage.columns[j] for j in self.columns]
 
     @property
     def reduced(self) -> Problem:
         """Its objective lacks the part that the reductions settle."""
-        return self._stages[-1].reduced
+        return self._stages[-1].reduced if self._stages else self.original
 
     def restore_ray(self, ray: Sequence[Rational]) -> list[Rational]:
         for stage in reversed(self._stages):

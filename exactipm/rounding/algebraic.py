@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactipm.algebraic.field import Exact, NumberField
+from exactipm.errors import SingularError
 from exactipm.linalg.algebraic import rational_likeness, solve_square
-from exactipm.linalg.exact import SingularError
 from exactipm.linalg.exact_entries import ExactEntries
 from exactipm.linalg.peeling import others
 from exactipm.linalg.pivoting import choose_pivots

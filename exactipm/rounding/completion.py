@@ -14,7 +14,8 @@ from gmpy2 import mpq
 from numpy.typing import ArrayLike
 
 from exactipm.clock import Clock
-from exactipm.linalg.exact import SingularError, SquareSystem
+from exactipm.errors import SingularError
+from exactipm.linalg.exact import SquareSystem
 from exactipm.linalg.exact_entries import ExactEntries, Exacts, exacts, zeros
 from exactipm.linalg.magnitudes import Floats, Indices, largest_by
 from exactipm.linalg.peeling import Peeling, others

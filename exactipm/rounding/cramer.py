@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from exactipm.linalg.exact import SingularError, solve_square
+from exactipm.errors import SingularError
+from exactipm.linalg.exact import solve_square
 from exactipm.linalg.ranks import rank_profile
 from exactipm.problems import Matrix
 from exactipm.problems.embedding import slack

@@ -52,7 +52,7 @@ class EngineFormulation(Formulation):
             source = gap_program(source)
         self._pipeline = Pipeline(source, clock)
         self._settled = self._pipeline.settled_by_presolve()
-        self.scaling = None if self._settled else self._pipeline.scaling
+        self.scaling = None if self._settled else self._pipeline.interior.scaling
 
     def in_model(self, point: Iterate) -> ModelPoint:
         assert isinstance(point, EngineIterate)
@@ -82,7 +82,7 @@ class EngineFormulation(Formulation):
         assert isinstance(point, EngineIterate)
         reading, result = point.reading, self._settled
         if reading is not None and (reading.is_clear or reading.is_late):
-            result = self._pipeline.round(reading)
+            result = self._pipeline.interior.round(reading)
         if result is None or not isinstance(self.source, LCP):
             return result
         return Result(as_lcp_claim(self.source, result.certificate), self.clock)

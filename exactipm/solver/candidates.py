@@ -15,6 +15,7 @@ from exactipm.certificates.claims import (
     Optimal,
     Partition,
     Place,
+    Unbounded,
 )
 from exactipm.clock import Clock
 from exactipm.errors import CertificateError
@@ -84,6 +85,10 @@ class Candidates:
 
     def infeasible(self, y: Sequence[Rational]) -> Result | None:
         return self.accepted(Infeasible(self.problem, primitive(self.presolved.restore_y(y, None))))
+
+    def unbounded(self, x: Sequence[Rational], ray: Sequence[Rational]) -> Result | None:
+        """From a point of the user's problem."""
+        return self.accepted(Unbounded(self.problem, tuple(x), self.ray(ray)))
 
     def ray(self, ray: Sequence[Rational]) -> Vector:
         return primitive(self.presolved.restore_ray(ray[: len(self.presolved.columns)]))

@@ -46,9 +46,11 @@ def certify(problem: Source, x: Any, y: Any = None, *, time_limit: float | None 
         own = pipeline.candidates.boxed_point(point, prices)
         attempt = Attempt(clock, closeness=_CLOSENESS)
         if y is not None:
-            near = guesses(pipeline.scaling, *own)
-            rounded = next(filter(None, (pipeline.round_guess(g, attempt) for g in near)), None)
-        result = rounded or pipeline.search()
+            near = guesses(pipeline.interior.scaling, *own)
+            rounded = next(
+                filter(None, (pipeline.interior.round_guess(g, attempt) for g in near)), None
+            )
+        result = rounded or pipeline.interior.search()
         rounded = rounded or _optimum_beside(
             pipeline, result, point, _on_optimal_face(pipeline, result, own, attempt)
         )
@@ -79,7 +81,7 @@ def _on_optimal_face(
     pipeline: Pipeline, solved: Result, own: Hint, attempt: Attempt
 ) -> Iterator[Sequence[Rational]]:
     """Points near the guess that meet the bounds which the optimum's multipliers press."""
-    claim, candidates, scaling = solved.certificate, pipeline.candidates, pipeline.scaling
+    claim, candidates, scaling = solved.certificate, pipeline.candidates, pipeline.interior.scaling
     assert isinstance(claim, Optimal)
     guess, (optimum, prices) = primal_guess(scaling, *own), candidates.boxed_point(claim.x, claim.y)
     pressed = pressed_sides(scaling, optimum, prices)

@@ -9,21 +9,20 @@ import numpy as np
 
 from exactipm.certificates.claims import Certificate, Infeasible, Optimal, Solved
 from exactipm.clock import Clock
-from exactipm.errors import NoVerdictError
+from exactipm.errors import NoVerdictError, SingularError
 from exactipm.fields.floating import MPFR, Float64
-from exactipm.linalg.exact import SingularError
 from exactipm.methods.sufficient_path import Point, SufficientPath
-from exactipm.problems import LCP
-from exactipm.problems.conversions import over_feasible_set
-from exactipm.rationals import ZERO
-from exactipm.solver.lcp_pivoting import (
-    Basis,
+from exactipm.pivoting.complementary import (
+    Complementary,
     Ending,
     Support,
     block_pivots,
     criss_cross,
     nonsingular_part,
 )
+from exactipm.problems import LCP
+from exactipm.problems.conversions import over_feasible_set
+from exactipm.rationals import ZERO
 from exactipm.solver.pipeline import solve_program
 
 _FALL = 100  # of mu, between two guesses
@@ -105,7 +104,7 @@ class SufficientSearch:
         """A solution with x zero off the support and s zero on it."""
         problem = self._problem
         try:
-            x, basic = Basis(problem.M, support, self._clock).point(problem.q)
+            x, basic = Complementary(problem, support, self._clock).point()
         except SingularError:
             verdict = self._linear_verdict(support, bits)
             return Solved(problem, verdict.x) if isinstance(verdict, Optimal) else None

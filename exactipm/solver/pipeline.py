@@ -1,59 +1,54 @@
-"""From an LP or QP to a checked result: presolve, search, round, check, and go on if rejected."""
+"""From an LP or QP to a checked result: presolve, then pivots if they are cheap, or the search."""
 
-from collections import Counter
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from exactipm.certificates.claims import Crossed, Infeasible, Optimal, Unbounded
+from exactipm.certificates.claims import Crossed, Infeasible, Optimal
 from exactipm.clock import Clock
 from exactipm.locks import cached_property
-from exactipm.methods.mehrotra.scaling import Scaling
 from exactipm.problems import Problem
 from exactipm.problems.presolve import Presolved, first_crossed
 from exactipm.rationals import ZERO, Rational
-from exactipm.rounding.boxed import Rounding
-from exactipm.rounding.completion import Attempt
-from exactipm.rounding.guess import Guess
-from exactipm.rounding.indicators import Reading
-from exactipm.rounding.obstructions import contradiction, free_ray
+from exactipm.solver import pivots
 from exactipm.solver.candidates import Candidates
-from exactipm.solver.convexity import prove_convex
+from exactipm.solver.earlier import Start
 from exactipm.solver.result import Result
-from exactipm.solver.search import Hint, Search
-from exactipm.solver.strictness import made_strict
 
-_STAGES_BETWEEN_OBSTRUCTIONS = 4
-# A QP's pair that vanishes in both members is decided only at a slow, linear rate. An exact
-# exchange settles it at once, but is worth trying only while few sides are wrong.
-_MOST_EXCHANGES, _FEW_WRONG_SIDES = 5, 20
-# An LP's exact pivots may cost a part of what the next stage would, whose steps grow with the bits
-# in number and in price: 7 cheap pivots after float64, 27 after 104 bits, 153 after 248.
-_SQUARED_BITS_PER_PIVOT = 400
+if TYPE_CHECKING:
+    from exactipm.solver.interior import Interior
 
 
-def solve_program(problem: Problem, clock: Clock, start: Hint | None = None) -> Result:
-    """Only the clock's limit ends the search without a verdict. `start` is the x and y of a
-    similar problem's optimum, in this one's order."""
+def solve_program(problem: Problem, clock: Clock, start: Start | None = None) -> Result:
+    """Only the clock's limit ends the search without a verdict."""
     pipeline = Pipeline(problem, clock)
-    if result := pipeline.settled_by_presolve():
-        return result
-    hint = start and pipeline.candidates.boxed_point(*start)
-    return (hint and pipeline.candidates.still_optimal(*hint)) or pipeline.search(hint)
+    if problem.Q:
+        return pipeline.settled_by_presolve() or pipeline.near(start)
+    return (
+        (start and pivots.restarted(problem, start, clock))
+        or pipeline.settled_by_presolve()
+        or pivots.settled_by_pivots(pipeline.candidates)
+        or pipeline.interior.search()
+    )
 
 
 class Pipeline:
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem, self.clock = problem, clock
+        self.problem, self.clock, self._convexity = problem, clock, None
         clock.check()
-        self._convexity = prove_convex(problem, clock) if problem.Q else None
-        self._failures: Counter[object] = Counter()
+        if problem.Q:
+            from exactipm.solver.convexity import prove_convex  # loads NumPy
+
+            self._convexity = prove_convex(problem, clock)
 
     @cached_property
     def candidates(self) -> Candidates:
         return Candidates(Presolved(self.problem), self._convexity, self.clock)
 
     @cached_property
-    def scaling(self) -> Scaling:
-        return Scaling(self.candidates.boxed)
+    def interior(self) -> "Interior":
+        from exactipm.solver.interior import Interior  # loads NumPy
+
+        return Interior(self.candidates, self._unbounded)
 
     def settled_by_presolve(self) -> Result | None:
         problem = self.problem
@@ -63,88 +58,16 @@ class Pipeline:
             presolved = self.candidates.presolved
             if presolved.conflict is not None:
                 return Result(Infeasible(problem, tuple(presolved.conflict)), self.clock)
-            return None if self.candidates.boxed.A.width else self.candidates.optimal([], [])
+            return None if presolved.columns or presolved.rows else self.candidates.optimal([], [])
 
-    def search(self, hint: Hint | None = None, *, pivoting: bool = True) -> Result:
-        with self.clock.phase("search"):
-            search, stages = Search(self.scaling, self.clock, hint), 0
-            while True:
-                result = next(filter(None, map(self.round, search.next_stage())), None)
-                if result := result or self._obstructed(stages):
-                    return result
-                last = search.start_for_pivots if pivoting and not self.problem.Q else None
-                if last and (result := self._by_pivots(last)):
-                    return result
-                stages += 1
-
-    def _by_pivots(self, reading: Reading) -> Result | None:
-        from exactipm.rounding.exchanges import Farkas, Optimum, Ray, exchanged  # loads SciPy
-
-        self.clock.report("exchanging from the likeliest basis")
-        with self.clock.phase("rounding"):
-            budget = reading.field.bits**2 // _SQUARED_BITS_PER_PIVOT
-            match exchanged(self.scaling, reading.guess, budget, self.clock):
-                case Optimum(x, y):
-                    point = made_strict(self.scaling.problem, x, y, self._solve_cone)
-                    return self.candidates.optimal(*point)
-                case Farkas(y):
-                    return self.candidates.infeasible(y)
-                case Ray(direction):
-                    return self._unbounded(direction)
-        return None
-
-    def _solve_cone(self, cone: Problem) -> Result:
-        """Without pivots, which would only find its apex."""
-        pipeline = Pipeline(cone, self.clock)
-        return pipeline.settled_by_presolve() or pipeline.search(pivoting=False)
-
-    def _obstructed(self, stages: int) -> Result | None:
-        """One try settles it, unless its prime is unlucky."""
-        if stages % _STAGES_BETWEEN_OBSTRUCTIONS:
-            return None
-        attempt = Attempt(self.clock, stages)
-        with self.clock.phase("rounding"):
-            if y := contradiction(self.scaling, attempt):
-                return self.candidates.infeasible(y)
-            ray = free_ray(self.scaling, attempt)
-            return self._unbounded(ray) if ray else None
-
-    def round(self, reading: Reading) -> Result | None:
-        """The checked result that this reading leads to, if any."""
-        attempt = Attempt(self.clock, self._failures[reading.key])
-        self._failures[reading.key] += 1
-        if reading.has_optimum:
-            return self.round_guess(reading.guess, attempt)
-        self.clock.report("rounding to an exact ray")
-        with self.clock.phase("rounding"):
-            rounding = Rounding(self.scaling, reading.guess, attempt)
-            gap, slope = reading.contradiction, reading.improvement
-            y = None if gap is None else rounding.farkas(gap)
-            if y and (result := self.candidates.infeasible(y)):
-                return result
-            ray = None if slope is None else rounding.ray(slope)
-            return self._unbounded(ray) if ray else None
-
-    def round_guess(self, guess: Guess, attempt: Attempt) -> Result | None:
-        """The checked optimum that this guess leads to, if any."""
-        self.clock.report("rounding to an exact point")
-        with self.clock.phase("rounding"):
-            most_wrong = _FEW_WRONG_SIDES
-            for _ in range(_MOST_EXCHANGES):
-                rounding = Rounding(self.scaling, guess, attempt)
-                if point := rounding.optimum():
-                    strict = not (guess.tight & guess.idle).any()
-                    return self.candidates.optimal(*point, strict=strict)
-                wrong = rounding.wrong_sides
-                if wrong is None or wrong.sum() > most_wrong:
-                    break
-                guess, most_wrong = guess.exchanged(wrong), wrong.sum() + 1
-            return None
+    def near(self, start: Start | None) -> Result:
+        hint = self.candidates.boxed_point(*start.point) if start and start.point else None
+        return (hint and self.candidates.still_optimal(*hint)) or self.interior.search(hint)
 
     def _unbounded(self, ray: list[Rational]) -> Result | None:
-        claim, candidates = self._feasibility.certificate, self.candidates
+        claim = self._feasibility.certificate
         if isinstance(claim, Optimal):
-            return candidates.accepted(Unbounded(self.problem, claim.x, candidates.ray(ray)))
+            return self.candidates.unbounded(claim.x, ray)
         assert isinstance(claim, Infeasible)  # a flat objective is not unbounded
         return Result(Infeasible(self.problem, claim.y), self.clock)
 

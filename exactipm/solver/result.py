@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactipm.certificates.bases import Basis, Position, check_basis
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved, Status
 from exactipm.certificates.conditions import shown
@@ -50,10 +51,23 @@ class Result(RichDisplay):
     Numbers are `Fraction`s; with irrational data, those that are irrational are `RealAlgebraic`s.
     """
 
-    def __init__(self, certificate: Certificate, clock: Clock | None = None) -> None:
+    basis: Basis | None = None
+
+    def __init__(
+        self,
+        certificate: Certificate,
+        clock: Clock | None = None,
+        positions: Sequence[Position] | None = None,
+    ) -> None:
+        """`positions` are those of an LP's basis, of which the certificate has the x and y."""
         clock = clock or Clock()
         with clock.phase("verify"):
             self.verified: tuple[str, ...] = _checked(certificate)
+            if positions is not None:
+                assert isinstance(certificate, Optimal) and certificate.problem.Q is None
+                check_basis(certificate, positions)
+                self.verified += ("basis",)
+                self.basis = Basis.of(certificate.problem, positions)
         self.certificate = certificate
         self.seconds: Mapping[str, float] = clock.seconds
         self.guess: GuessReport | None = None

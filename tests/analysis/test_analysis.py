@@ -132,6 +132,7 @@ def test_conflicts_of_netlib_files(shared_data, name):
     assert_irreducible(problem, analyze(problem, condition="none").conflict)
 
 
+@pytest.mark.usefixtures("interior_only")
 def test_costly_figures_do_not_hold_up_the_rest(root, monkeypatch):
     monkeypatch.setattr("exactipm.analysis.figures._BUDGET", 200)
     analysis = analyze(root / "examples" / "diet.lp")

@@ -8,7 +8,8 @@ import pytest
 
 import exactipm as ex
 from exactipm import parametric, sensitivity
-from exactipm.analysis.ranging import curves, ranges, regions
+from exactipm.analysis.ranging import legs, ranges
+from exactipm.pivoting.parametric import steps
 from tests.small_models import small_program
 
 HAIR = Fraction(1, 10**9)
@@ -77,6 +78,7 @@ def assert_ranges_match_curves(problem):
             ends = (0, 0) if 0 in curve.breakpoints else (here[0].low, here[0].high)
             assert (one.left_slope, one.right_slope) == (left, right)
             assert [one.low, one.high] == [t if t is None else one.value + t for t in ends]
+            assert all(result.verified for result in by_name.evidence(name))
             assert one.at_breakpoint == (0 in curve.breakpoints)
 
 
@@ -177,13 +179,14 @@ def test_a_piece_without_either_end():
 
 @pytest.mark.parametrize("error", [HAIR, None])
 def test_the_checker_stops_a_piece_that_is_too_long(monkeypatch, error):
-    reached = curves.Knot.reached
+    def too_far(*course):
+        return (
+            step._replace(length=error and step.length and step.length + error)
+            for step in steps(*course)
+        )
 
-    def too_far(start, farthest):
-        t, moving = reached(start, farthest)
-        return curves.Knot(t and error and t + error, moving)
-
-    monkeypatch.setattr(curves.Knot, "reached", too_far)
+    for module in (legs, ranges):
+        monkeypatch.setattr(module, "steps", too_far)
     problem = ex.linprog_problem([-1], [[1]], [1], bounds=(0, 2))
     with pytest.raises(ex.CertificateError):
         parametric(problem, sides=[1])
@@ -191,12 +194,11 @@ def test_the_checker_stops_a_piece_that_is_too_long(monkeypatch, error):
         sensitivity(problem).sides["ub0"]
 
 
-def test_ranges_are_lazy_and_take_no_lp_when_nondegenerate(monkeypatch):
+def test_ranges_are_lazy_and_take_no_lp(monkeypatch):
     rng = random.Random(0)
     A = [[rng.randint(1, 99) for _ in range(9)] for _ in range(6)]
     found = sensitivity(ex.linprog_problem([-rng.randint(1, 99) for _ in range(9)], A, [997] * 6))
-    for module in (ranges, regions):
-        monkeypatch.setattr(module, "solve_program", None)
+    monkeypatch.setattr(ranges, "solve_program", None)
     assert "x3" in found.costs and "x3" not in found.sides and repr(found) and not found.costs.known
     assert found.costs["x3"] is found.costs["x3"] and list(found.costs.known) == ["x3"]
     assert len(found.table().splitlines()) == 17

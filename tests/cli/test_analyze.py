@@ -83,7 +83,7 @@ def test_a_stop_keeps_the_finished_ranges(root, capsys, monkeypatch):
         raise ex.NoVerdictError("stopped")
 
     monkeypatch.setattr("exactipm.cli.analyze._SECONDS_AT_RISK", 0)
-    monkeypatch.setattr("exactipm.analysis.ranging.families.SideFamily.partners", stop)
+    monkeypatch.setattr("exactipm.analysis.ranging.families.SideFamily.items", stop)
     found = document(capsys, root / "examples" / "diet.lp", "--sensitivity")
     assert [len(part) for part in found["sensitivity"].values()] == [4, 0]
     assert found["notes"] == ["the other ranges are skipped: stopped"]

@@ -4,7 +4,8 @@ import pytest
 from gmpy2 import mpq, mpz
 
 from exactipm.clock import Clock
-from exactipm.linalg.exact import SingularError, solve_square
+from exactipm.errors import SingularError
+from exactipm.linalg.exact import solve_square
 from exactipm.linalg.lifting import IllConditionedError, Lifting
 from exactipm.linalg.pivoting import nth_prime
 from exactipm.linalg.ranks import null_space, rank_profile

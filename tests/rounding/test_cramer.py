@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactipm as ex
-from exactipm.linalg.exact import SingularError, solve_square
+from exactipm.errors import SingularError
+from exactipm.linalg.exact import solve_square
 from exactipm.rounding.cramer import FaceEquations, cramer, determinant, first_independent
 from tests.small_models import matrix, vector
 

@@ -9,7 +9,7 @@ import exactipm as ex
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import NotSufficient
 from exactipm.clock import Clock
-from exactipm.solver.lcp_pivoting import criss_cross
+from exactipm.pivoting.complementary import criss_cross
 from exactipm.solver.lcp_sufficient import SufficientSearch
 from tests.small_models import vector
 from tests.solver import lcp_families as families

@@ -14,6 +14,7 @@ from exactipm.rationals import parse
 from scripts import families
 
 CASES = Path(__file__).parent.parent / "cases"
+pytestmark = pytest.mark.usefixtures("interior_only")  # tests/pivoting has the other route
 
 
 def expected(folder):

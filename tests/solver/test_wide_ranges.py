@@ -9,6 +9,8 @@ from gmpy2 import mpq
 
 import exactipm as ex
 
+pytestmark = pytest.mark.usefixtures("interior_only")
+
 
 def spread_model(seed, quadratic):
     """Feasible, since all sides and bounds lie around one point."""

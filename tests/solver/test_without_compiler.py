@@ -9,6 +9,8 @@ import pytest
 SOLVING = """
 import sys
 import exactipm as ex
+from exactipm.solver import pivots
+pivots.settled_by_pivots = lambda _: None
 def solved():
     return ex.solve("tests/cases/wide_scale.lp")
 """

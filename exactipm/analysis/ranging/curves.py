@@ -1,25 +1,26 @@
 """The whole optimal-value function along a direction of costs or of sides."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from exactipm.analysis.ranging.families import CostFamily, Family, SideFamily, linear_program
+from exactipm.analysis.ranging.legs import traced
 from exactipm.analysis.ranging.picture import plot_curve
-from exactipm.analysis.ranging.pieces import End, Knot, Piece, interval_text, optimum_on, value_on
-from exactipm.analysis.ranging.regions import Region, with_step
+from exactipm.analysis.ranging.pieces import End, Piece, interval_text, optimum_on, value_on
 from exactipm.analysis.ranging.tables import CURVE_HEADS, aligned, curve_rows, direction_text
-from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Optimal, Status
 from exactipm.clock import Clock
 from exactipm.errors import InputError
 from exactipm.formats.files import PathLike
 from exactipm.modelling.libraries import by_name
 from exactipm.modelling.sources import Source
+from exactipm.pivoting.crossover import crossover
 from exactipm.problems import Problem
 from exactipm.problems.arrays import exact_number
 from exactipm.problems.names import Names
-from exactipm.rationals import ZERO, Rational, Vector, decimal_text, to_fraction
+from exactipm.rationals import ZERO, Rational, Vector, to_fraction
 from exactipm.rich_display import RichDisplay
 from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.pipeline import solve_program
@@ -116,7 +117,7 @@ def parametric(
     t, first = _first_optimum(family, clock)
     if not isinstance(first.certificate, Optimal):
         return Curve(family, [], [], first)
-    return _traced(family, t, first.certificate, clock)
+    return Curve(family, *traced(family, t, crossover(first.certificate, clock)))
 
 
 def _first_optimum(family: Family, clock: Clock) -> tuple[Rational, Result]:
@@ -128,54 +129,18 @@ def _first_optimum(family: Family, clock: Clock) -> tuple[Rational, Result]:
     if at_zero.status != curable:
         return ZERO, at_zero
     clock.report("looking for a t that has an optimum")
-    somewhere = solve_program(with_step(family.candidates(), family.direction), clock)
+    somewhere = solve_program(_with_step(family.candidates(), family.direction), clock)
     if not isinstance(somewhere.certificate, Optimal):
         return ZERO, somewhere
     t = somewhere.certificate.x[-1]
     return t, solve_program(family.at(t), clock)
 
 
-class _Leg(NamedTuple):
-    held: Vector
-    start: Knot
-    stop: Knot
-
-
-def _traced(family: Family, t: Rational, claim: Optimal, clock: Clock) -> Curve:
-    (down, low), (up, high) = (_walk(family, t, claim, way, clock) for way in (-1, 1))
-    spans = [(held, (stop, start, start)) for held, start, stop in reversed(down)]
-    if down and up and family.slope(down[0].held) == family.slope(up[0].held):  # t is in a piece
-        held, start, stop = up.pop(0)
-        spans[-1] = (held, (down[0].stop, start, stop))
-    spans += [(held, (start, start, stop)) for held, start, stop in up]
-    if not spans:
-        held, moving = family.halves(claim)
-        spans = [(held, (Knot(t, moving),) * 3)]
-    pieces = [Piece(family, held, knots, clock) for held, knots in spans]
-    return Curve(family, pieces, [end for end in (low, high) if end])
-
-
-def _walk(
-    family: Family, t: Rational, claim: Optimal, way: int, clock: Clock
-) -> tuple[list[_Leg], End | None]:
-    """The slope that leaves t, then how far it holds, and so on to the end of the domain."""
-    legs: list[_Leg] = []
-    moving = family.halves(claim)[1]
-    while True:
-        clock.report(
-            f"following the value {'up' if way > 0 else 'down'} from t = {decimal_text(t)}"
-        )
-        derivative = solve_program(family.derivative(claim, way), clock)
-        if not isinstance(derivative.certificate, Optimal):
-            return legs, End(family, t, way, derivative, clock)
-        held = family.halves(derivative.certificate)[0]
-        partners = family.partners(family.optimum(claim.problem, held, moving))
-        farthest = Region(partners, moving, clock).farthest(family.direction, (way,))
-        assert farthest  # the derivative's other half is a rate that keeps the equations
-        stop = Knot.reached(t, farthest[0])
-        legs.append(_Leg(held, Knot(t, moving), stop))
-        if stop.t is None:
-            return legs, None
-        t, moving = stop
-        claim = family.optimum(family.at(t), held, moving)
-        check(claim)  # all that follows rests on it
+def _with_step(problem: Problem, shift: Vector) -> Problem:
+    """A problem with no objective and a last variable, free, which adds itself times `shift` to the
+    rows' sides."""
+    name = "step"
+    while name in problem.variables:
+        name += "'"
+    flat = replace(problem, c=(ZERO,) * len(problem.c), constant=ZERO)
+    return flat.with_column(name, [-value for value in shift], lower=None)

@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from exactipm.analysis.faces import all_bounds, all_values, held_at, multipliers_for, with_bounds
 from exactipm.certificates.claims import Certificate, Infeasible, Optimal, Place, Unbounded
+from exactipm.certificates.staircases import Half
 from exactipm.errors import InputError
 from exactipm.modelling.sources import Source, solvable
 from exactipm.problems import LCP, Problem
@@ -28,6 +30,7 @@ class Family(ABC):
 
     problem: Problem
     direction: Vector
+    shifting: ClassVar[Half]
 
     def at(self, t: Rational) -> Problem:
         return with_symbols(self._shifted(t), symbols_of(self.problem)) if t else self.problem
@@ -40,9 +43,9 @@ class Family(ABC):
         x, y = self.arranged(held, moving)
         return Optimal(problem, problem.objective_at(x), x, y)
 
-    def halves(self, claim: Optimal) -> tuple[Vector, Vector]:
-        """The held half and the moving half."""
-        return self.arranged(claim.x, claim.y)
+    @abstractmethod
+    def items(self, way: int) -> dict[int, Rational]:
+        """The direction that way, as a `Staircase` takes it."""
 
     @staticmethod
     @abstractmethod
@@ -57,27 +60,27 @@ class Family(ABC):
         """The problem that the direction alone makes. If its optimum has the same held half as an
         optimum at t, its moving half is a rate at which that one stays optimal without end."""
 
-    @staticmethod
-    @abstractmethod
-    def partners(claim: Optimal) -> Problem:
-        """Its feasible points are the moving halves that are optimal with the claim's held half. As
-        t changes, the sides of its rows shift by the direction."""
-
     @abstractmethod
     def candidates(self) -> Problem:
-        """Like `partners`, but its points are all feasible moving halves, at t = 0."""
+        """Its points are all feasible moving halves at t = 0. As t changes, the sides of its rows
+        shift by the direction."""
 
     @abstractmethod
-    def derivative(self, claim: Optimal, way: int) -> Problem:
-        """An LP whose value is the rate of the claim's value this way, and whose optimum has the
-        held half of the next piece. It has no optimum just if the domain ends here."""
+    def ending(self, claim: Optimal, way: int, rates: Sequence[Rational]) -> Certificate:
+        """From the items' rates in a step without end, the claim that the LP for the slope of the
+        claim's value this way has no optimum."""
 
     @abstractmethod
     def refutation(self, ending: Certificate, t: Rational) -> Certificate:
-        """From the verdict on a `derivative` without an optimum, the claim at a t past that end."""
+        """From the verdict of `ending`, the claim at a t past that end."""
 
 
 class CostFamily(Family):
+    shifting = "d"
+
+    def items(self, way: int) -> dict[int, Rational]:
+        return {j: way * self.problem.sign * d for j, d in enumerate(self.direction) if d}
+
     @staticmethod
     def arranged(first: Vector, second: Vector) -> tuple[Vector, Vector]:
         return first, second
@@ -87,10 +90,6 @@ class CostFamily(Family):
 
     def limit(self, way: int) -> Problem:
         return replace(self.problem, c=tuple(way * d for d in self.direction), constant=ZERO)
-
-    @staticmethod
-    def partners(claim: Optimal) -> Problem:
-        return multipliers_for(claim.problem, _places_of_x(claim))
 
     def candidates(self) -> Problem:
         finite = {
@@ -102,9 +101,10 @@ class CostFamily(Family):
         where = [finite[a is not None, b is not None] for a, b in all_bounds(self.problem)]
         return multipliers_for(self.problem, where)
 
-    def derivative(self, claim: Optimal, way: int) -> Problem:
-        """The direction as the objective, over the optimal face."""
-        return held_at(self.limit(way), _places_pressed_by_y(claim))
+    def ending(self, claim: Optimal, way: int, rates: Sequence[Rational]) -> Certificate:
+        """That LP has the direction as its objective, over the optimal face."""
+        derivative = held_at(self.limit(way), _places_pressed_by_y(claim))
+        return Unbounded(derivative, claim.x, tuple(rates[: len(claim.x)]))
 
     def refutation(self, ending: Certificate, t: Rational) -> Certificate:
         assert isinstance(ending, Unbounded)  # the optimal face has a point
@@ -113,6 +113,11 @@ class CostFamily(Family):
 
 class SideFamily(Family):
     """A row's finite sides move together."""
+
+    shifting = "z"
+
+    def items(self, way: int) -> dict[int, Rational]:
+        return {j: way * d for j, d in enumerate(self.direction, len(self.problem.c)) if d}
 
     @staticmethod
     def arranged(first: Vector, second: Vector) -> tuple[Vector, Vector]:
@@ -129,17 +134,14 @@ class SideFamily(Family):
         kept = [(low is not None, high is not None) for low, high in all_bounds(self.problem)]
         return self._cone(kept, way)
 
-    @staticmethod
-    def partners(claim: Optimal) -> Problem:
-        return held_at(claim.problem, _places_pressed_by_y(claim))
-
     def candidates(self) -> Problem:
         return self.problem
 
-    def derivative(self, claim: Optimal, way: int) -> Problem:
-        """The best rate of change of x, under the bounds that x is at."""
+    def ending(self, claim: Optimal, way: int, rates: Sequence[Rational]) -> Certificate:
+        """That LP seeks the best rate of change of x, under the bounds that x is at."""
         lower, upper = (Place.LOWER, Place.FIXED), (Place.UPPER, Place.FIXED)
-        return self._cone([(p in lower, p in upper) for p in _places_of_x(claim)], way)
+        derivative = self._cone([(p in lower, p in upper) for p in _places_of_x(claim)], way)
+        return Infeasible(derivative, tuple(rates[len(claim.x) :]))
 
     def refutation(self, ending: Certificate, t: Rational) -> Certificate:
         assert isinstance(ending, Infeasible)  # an optimal y is feasible for its dual

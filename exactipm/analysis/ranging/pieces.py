@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactipm.analysis.ranging.families import Family
-from exactipm.certificates.claims import Optimal, Status, Unbounded
+from exactipm.certificates.claims import Status
 from exactipm.clock import Clock
 from exactipm.rationals import Rational, Vector, abbreviate, to_fraction
 from exactipm.solver.result import Result
@@ -16,15 +16,6 @@ class Knot(NamedTuple):
 
     t: Rational | None
     moving: Vector
-
-    @staticmethod
-    def reached(start: Rational, farthest: Result) -> "Knot":
-        """From a result of `Region.farthest` for the region at `start`."""
-        claim = farthest.certificate
-        if isinstance(claim, Unbounded):
-            return Knot(None, tuple(value / abs(claim.ray[-1]) for value in claim.ray[:-1]))
-        assert isinstance(claim, Optimal)  # the region has a point
-        return Knot(start + claim.x[-1], claim.x[:-1])
 
 
 class Piece:

@@ -3,19 +3,22 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from time import perf_counter
 from typing import Any, cast
 
 from exactipm.analysis.ranging.families import CostFamily, Family, SideFamily, linear_program
-from exactipm.analysis.ranging.pieces import End, Knot, Piece, interval_text, slope_text
-from exactipm.analysis.ranging.regions import Region
+from exactipm.analysis.ranging.legs import traced
+from exactipm.analysis.ranging.pieces import End, Piece, interval_text, slope_text
 from exactipm.analysis.ranging.tables import RANGE_HEADS, aligned, number_text
 from exactipm.certificates.claims import Optimal, Place
+from exactipm.certificates.staircases import Origin, Staircase
 from exactipm.clock import Clock
 from exactipm.errors import InputError
 from exactipm.locks import cached_property
 from exactipm.modelling.libraries import is_library_part, values_for
 from exactipm.modelling.sources import Source
+from exactipm.pivoting.crossover import crossover
+from exactipm.pivoting.parametric import steps
+from exactipm.pivoting.simplex import Simplex
 from exactipm.problems.names import Names
 from exactipm.rationals import ONE, ZERO, Rational, abbreviate, clip, scattered, to_fraction
 from exactipm.rich_display import RichDisplay
@@ -69,18 +72,38 @@ def range_row(found: Range, exact: bool) -> Sequence[str]:
     return (name, *(number_text(value, word, exact) for value, word in zip(numbers, words)))
 
 
-class _Stopwatch(Clock):
-    """A clock whose limit holds anew for each question."""
+class _Departure:
+    """The optimal basis that all ranges are traced from. With `anew`, the clock's limit holds anew
+    for each."""
 
-    def restart(self) -> None:
-        self._start = perf_counter()
+    def __init__(self, claim: Optimal, clock: Clock, anew: bool) -> None:
+        self.claim, self._clock, self._anew = claim, clock, anew
+
+    def begin(self, subject: str) -> None:
+        if self._anew:
+            self._clock.restart()
+        self._clock.report(f"ranging the {subject}")
+
+    @cached_property
+    def optimal(self) -> Simplex:
+        simplex = crossover(self.claim, self._clock)
+        simplex.refresh(anew=True)
+        return simplex
+
+    @cached_property
+    def _origin(self) -> Origin:
+        return Origin(self.optimal.claim())
+
+    def staircase(self, family: Family, way: int) -> Staircase:
+        course = family.shifting, family.items(way)
+        return Staircase(self._origin, *course, steps(self.optimal.copy(), *course))
 
 
 class Ranges(Mapping[str, Range]):
     """By name. A range is computed when it is first asked for; `known` has those so far."""
 
-    def __init__(self, kind: type[CostFamily | SideFamily], claim: Optimal, clock: Clock) -> None:
-        self._kind, self._claim, self._clock = kind, claim, clock
+    def __init__(self, kind: type[CostFamily | SideFamily], departure: _Departure) -> None:
+        self._kind, self._departure, claim = kind, departure, departure.claim
         self._order = claim.problem.variables if kind is CostFamily else claim.problem.rows
         self._names = Names("variable" if kind is CostFamily else "row", self._order)
         self.known: dict[str, Range] = {}
@@ -90,13 +113,16 @@ class Ranges(Mapping[str, Range]):
             return cast(Range, values_for(key, self.__getitem__))
         k = self._names.position(key)
         if (name := self._order[k]) not in self.known:
-            self.known[name], _ = self._proved_range(k)
+            self.known[name] = self._proved_range(k)
         return self.known[name]
 
     def evidence(self, name: Any) -> tuple[Result, ...]:
-        """The checked results behind a range. They are large, so are found again and not kept."""
+        """Checked results that prove a range: those of its piece, and of what lies beside it."""
         name = values_for(name, str) if is_library_part(name) else name
-        return self._proved_range(self._names.position(name))[1]
+        family = self._family(self._names.position(name))
+        pieces, ends = traced(family, ZERO, self._departure.optimal, most=2)
+        parts: list[Piece | End] = [*pieces, *ends]
+        return tuple(result for part in parts for result in part.evidence)
 
     def __contains__(self, key: object) -> bool:
         name = values_for(key, str) if is_library_part(key) else key
@@ -111,14 +137,14 @@ class Ranges(Mapping[str, Range]):
     def __repr__(self) -> str:
         return f"<ranges by {self._names.kind}: {len(self.known)} of {len(self)} computed>"
 
-    @cached_property
-    def _region(self) -> Region:
-        moving = self._kind.arranged(self._claim.x, self._claim.y)[1]
-        return Region(self._kind.partners(self._claim), moving, self._clock)
+    def _family(self, k: int) -> Family:
+        self._departure.begin(f"{self._names.kind} {clip(self._order[k])}")
+        unit = tuple(scattered([ONE], [k], [ZERO] * len(self)))
+        return self._kind(self._departure.claim.problem, unit)
 
     def _datum(self, k: int) -> Rational | None:
         """Of a ranged row, the side that it is at in every optimum, or else the upper."""
-        problem, partition = self._claim.problem, self._claim.partition
+        problem, partition = self._departure.claim.problem, self._departure.claim.partition
         if self._kind is CostFamily:
             return problem.c[k]
         at_lower = partition is not None and partition.rows[k] == Place.LOWER
@@ -126,41 +152,25 @@ class Ranges(Mapping[str, Range]):
             problem.row_lower if at_lower or problem.row_upper[k] is None else problem.row_upper
         )[k]
 
-    def _proved_range(self, k: int) -> tuple[Range, tuple[Result, ...]]:
-        """A strictly complementary held half stays optimal on the whole range of linearity, and at
-        a breakpoint nowhere else."""
-        name = self._order[k]
-        if isinstance(self._clock, _Stopwatch):
-            self._clock.restart()
-        self._clock.report(f"ranging the {self._names.kind} {clip(name)}")
-        unit = tuple(scattered([ONE], [k], [ZERO] * len(self)))
-        family, datum = self._kind(self._claim.problem, unit), self._datum(k)
-        value = None if datum is None else to_fraction(datum)
-        farthest = self._region.farthest(unit, (-1, 1))
-        if farthest is None:
-            (left, before), (right, after) = (self._one_sided(family, way) for way in (-1, 1))
-            assert left is None or left != right  # which proves that the range is one point
-            return Range(name, value, value, value, left, right), (*before, *after)
-        held, moving = family.halves(self._claim)
-        first, last = (Knot.reached(ZERO, result) for result in farthest)
-        piece = Piece(family, held, (first, Knot(ZERO, moving), last), self._clock)
-        assert 0 not in (piece.low, piece.high)  # the optimum is off every bound that could block
-        low, high = (
-            None if t is None or value is None else value + t for t in (piece.low, piece.high)
+    def _proved_range(self, k: int) -> Range:
+        family, datum = self._family(k), self._datum(k)
+        down, up = (self._departure.staircase(family, way) for way in (-1, 1))
+        left, right = (
+            None if slope is None else to_fraction(way * family.problem.sign * slope)
+            for way, slope in ((-1, down.slope()), (1, up.slope()))
         )
-        return Range(name, value, low, high, piece.slope, piece.slope), (*piece.evidence, *farthest)
-
-    def _one_sided(self, family: Family, way: int) -> tuple[Fraction | None, tuple[Result, ...]]:
-        derivative = solve_program(family.derivative(self._claim, way), self._clock)
-        if derivative.objective is None:
-            return None, End(family, ZERO, way, derivative, self._clock).evidence
-        return way * derivative.objective, (derivative,)
+        reaches = (down.reach(), up.reach()) if left is not None and left == right else (ZERO, ZERO)
+        value, low, high = (
+            None if datum is None or t is None else to_fraction(datum + way * t)
+            for way, t in zip((0, -1, 1), (ZERO, *reaches))
+        )
+        return Range(self._order[k], value, low, high, left, right)
 
 
 class Sensitivity(RichDisplay):
     """The `Range` of each of the `costs`, by variable, and of each of the `sides`, by row."""
 
-    def __init__(self, result: Result, clock: Clock) -> None:
+    def __init__(self, result: Result, clock: Clock, *, anew: bool = False) -> None:
         claim = result.certificate
         if not isinstance(claim, Optimal):
             raise InputError(
@@ -169,8 +179,8 @@ class Sensitivity(RichDisplay):
             )
         assert result.strictly_complementary
         self.result = result
-        self.costs = Ranges(CostFamily, claim, clock)
-        self.sides = Ranges(SideFamily, claim, clock)
+        departure = _Departure(claim, clock, anew)
+        self.costs, self.sides = Ranges(CostFamily, departure), Ranges(SideFamily, departure)
 
     def table(self, *, exact: bool = False) -> str:
         """A line for every datum. Long numbers are rounded, and marked, unless `exact`."""
@@ -191,7 +201,7 @@ def sensitivity(
     A datum's figures are computed when they are first asked for. `time_limit` holds for the solve,
     and anew for each datum.
     """
-    clock = _Stopwatch(time_limit, progress)
+    clock = Clock(time_limit, progress)
     result = solve_program(linear_program(problem), clock)
     warn_if_fragile(result, clock)
-    return Sensitivity(result, clock)
+    return Sensitivity(result, clock, anew=True)

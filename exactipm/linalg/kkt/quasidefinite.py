@@ -7,8 +7,6 @@ import numpy as np
 import qdldl
 from scipy.sparse import csc_array
 
-from exactipm.linalg.kkt.multifrontal import Multifrontal
-from exactipm.linalg.kkt.ordering import factor_pattern
 from exactipm.linalg.magnitudes import Floats, Indices
 
 _DENSE_WORK = 8000  # operations per row, from which dense blocks are quicker than QDLDL
@@ -27,8 +25,10 @@ class QuasidefiniteFactor:
         self._upper = csc_array((np.ones(len(rows)), rows, starts), (order, order))
         self._places, self._negatives = (rows, columns), negatives
         self._factor: Any = None
-        self._blocks: Multifrontal | None = None
+        self._blocks: Any = None
         if len(rows) > _MANY_ENTRIES:
+            from exactipm.linalg.kkt.ordering import factor_pattern  # loads SuperLU
+
             own = sequence()
             self._consider_blocks(own, *factor_pattern(rows, columns, own))
 
@@ -36,7 +36,7 @@ class QuasidefiniteFactor:
         """Whether the factorisation succeeded."""
         if self._blocks is not None:
             self._factor = self._blocks
-            return self._blocks.factor(values)
+            return bool(self._blocks.factor(values))
         self._upper.data = values
         try:
             if self._factor is None:
@@ -52,6 +52,8 @@ class QuasidefiniteFactor:
 
     def _consider_blocks(self, sequence: Indices, starts: Indices, rows: Indices) -> None:
         if (np.diff(starts).astype(float) ** 2).mean() > _DENSE_WORK:
+            from exactipm.linalg.kkt.multifrontal import Multifrontal  # loads LAPACK
+
             self._blocks = Multifrontal(*self._places, self._negatives, sequence, (starts, rows))
 
     def solve(self, right_side: Floats) -> Floats:

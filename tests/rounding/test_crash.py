@@ -1,59 +1,27 @@
-import random
 from fractions import Fraction
 
 import pytest
 
 import exactipm as ex
 from exactipm.clock import Clock
-from exactipm.rounding.exchanges import Farkas, Optimum, Ray, exchanged
 from exactipm.solver.pipeline import Pipeline
 from exactipm.solver.search import Search
-from exactipm.solver.strictness import made_strict
+from tests.small_models import degenerate_program
+
+pytestmark = pytest.mark.usefixtures("interior_only")
 
 
-def degenerate_model(seed):
-    rng = random.Random(seed)
-    n, m = rng.randint(4, 8), rng.randint(2, 5)
-
-    def numbers(count):
-        return [rng.choice([0, 0, 1, 1, -1, 2]) for _ in range(count)]
-
-    def ranges(count, choices):
-        return zip(*(rng.choice(choices) for _ in range(count)))
-
-    row_lower, row_upper = ranges(m, [(0, None), (None, 1), (1, 1), (-1, 2), (2, None)])
-    lower, upper = ranges(n, [(0, None), (0, 1), (0, 1), (None, 2), (None, None)])
-    return ex.Problem(
-        variables=[f"x{j}" for j in range(n)],
-        rows=[f"r{i}" for i in range(m)],
-        c=numbers(n),
-        A=[numbers(n) for _ in range(m)],
-        row_lower=row_lower,
-        row_upper=row_upper,
-        lower=lower,
-        upper=upper,
-    )
-
-
-def test_pivots_from_a_poor_guess_reach_the_same_verdict_and_partition():
-    outcomes = []
-    for problem in map(degenerate_model, range(250)):
+def test_pivots_from_a_poor_guess_reach_the_same_verdict_and_partition(monkeypatch):
+    monkeypatch.setattr("exactipm.solver.interior._SQUARED_BITS_PER_PIVOT", 1)
+    statuses = []
+    for problem in map(degenerate_program, range(250)):
         pipeline = Pipeline(problem, Clock())
-        if pipeline.settled_by_presolve():
-            continue
-        first = next(Search(pipeline.scaling, pipeline.clock)._run_stage())
-        outcomes.append(outcome := exchanged(pipeline.scaling, first.guess, 100, pipeline.clock))
-        expected, candidates = ex.solve(problem), pipeline.candidates
-        if isinstance(outcome, Optimum):
-            point = made_strict(candidates.boxed, *outcome, ex.solve)
-            assert candidates.optimal(*point).partition == expected.partition
-        elif isinstance(outcome, Farkas):
-            assert candidates.infeasible(outcome.y).status == expected.status
-        elif isinstance(outcome, Ray):
-            assert pipeline._unbounded(outcome.direction).status == expected.status
-    kinds = list(map(type, outcomes))
-    assert min(map(kinds.count, (Optimum, Farkas, Ray))) >= 5
-    assert None not in outcomes
+        if not pipeline.settled_by_presolve():
+            first = next(Search(pipeline.interior.scaling, pipeline.clock)._run_stage())
+            result, expected = pipeline.interior._by_pivots(first), ex.solve(problem)
+            assert (result.status, result.partition) == (expected.status, expected.partition)
+            statuses.append(result.status)
+    assert min(map(statuses.count, ("optimal", "infeasible", "unbounded"))) >= 5
 
 
 def rare_event_chain(n, idle_states=0, most=None):

@@ -1,45 +1,69 @@
 """Exact principal pivoting on an LCP. A support is the set of indices at which x is basic."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from exactipm.certificates.claims import Infeasible, NotSufficient, Solved
 from exactipm.clock import Clock
-from exactipm.linalg.exact import SingularError, SquareSystem
+from exactipm.errors import SingularError
 from exactipm.linalg.ranks import rank_profile
+from exactipm.pivoting.budget import Budget
+from exactipm.pivoting.forms import ExactForm, Sparse
+from exactipm.pivoting.tableau import Tableau
 from exactipm.problems import LCP, Matrix
-from exactipm.problems.embedding import slack
-from exactipm.rationals import ONE, ZERO, Rational, Vector, scattered
+from exactipm.problems.conversions import over_feasible_set
+from exactipm.rationals import ONE, ZERO, Rational, Vector
 
 Support: TypeAlias = frozenset[int]
 Ending: TypeAlias = Solved | Infeasible | NotSufficient
 
 
-class _Pair(NamedTuple):
-    x: Vector
-    basic: Vector  # x on the support, and s off it
+class Complementary:
+    """A complementary basis of s = Mx + q. Its dictionary is basic = point + T nonbasic, where
+    each index has one variable of each kind."""
 
-
-class Basis:
-    """A complementary basis of s = Mx + q. Its dictionary is basic = point + T nonbasic."""
-
-    def __init__(self, M: Matrix, support: Support, clock: Clock) -> None:
-        self._M, self.support, self._order = M, support, sorted(support)
-        self._system = SquareSystem(M.select(self._order, self._order), clock)
-
-    def point(self, q: Vector) -> _Pair:
+    def __init__(self, problem: LCP, support: Support, clock: Clock) -> None:
         """Raises `SingularError` if the support's principal submatrix is singular."""
-        values = self._system.solve([-q[i] for i in self._order])
-        x = scattered(values, self._order, [ZERO] * len(q))
-        return _Pair(tuple(x), tuple(scattered(values, self._order, slack(self._M, q, x))))
+        self.support, self._n = support, len(problem.q)
+        form = ExactForm(over_feasible_set(problem, (ZERO,) * self._n))
+        basic = list(map(self._basic, range(self._n)))
+        self._tableau = Tableau(form, basic, form.lower, clock, Budget(), repairing=False)
 
-    def column(self, k: int) -> _Pair:
-        """The change per unit of the nonbasic variable of index k: `basic` is column k of T."""
-        unit = tuple(ONE * (i == k) for i in range(self._M.width))
-        if k in self.support:
-            return self.point(tuple(-value for value in unit))
-        x, basic = self.point(tuple(self._M.dot(unit)))
-        return _Pair(_plus(x, ONE, unit), basic)
+    def _basic(self, k: int) -> int:
+        return k if k in self.support else self._n + k
+
+    def _nonbasic(self, k: int) -> int:
+        return self._n + k if k in self.support else k
+
+    def _part(self, line: Sparse, items: Iterable[int]) -> Vector:
+        return tuple(line.get(j, ZERO) for j in items)
+
+    def point(self) -> tuple[Vector, Vector]:
+        """x, and the basic variables: x on the support, and s off it."""
+        z, lower = self._tableau.z, self._tableau.lower
+        return tuple(z[: self._n]), tuple(z[j] - lower[j] for j in map(self._basic, range(self._n)))
+
+    def column(self, k: int) -> Vector:
+        """The change of x per unit of the nonbasic variable of index k."""
+        return self._part(self._tableau.edge({self._nonbasic(k): ONE}), range(self._n))
+
+    def row(self, k: int) -> tuple[Vector, Vector]:
+        """The weights y of the rows that give it, and row k of -T."""
+        n, weights = self._n, self._tableau.row({self._basic(k): ONE})
+        return self._part(weights, range(n, 2 * n)), self._part(
+            weights, map(self._nonbasic, range(n))
+        )
+
+    def pivot(self, k: int, partner: int) -> None:
+        """On the diagonal if they are the same."""
+        tableau = self._tableau
+        for out, into in {(k, partner), (partner, k)}:
+            leaving, entering = self._basic(out), self._nonbasic(into)
+            tableau.z[leaving] = tableau.lower[leaving]
+            tableau.exchange(leaving, entering, tableau.edge({entering: ONE}))
+        self.support ^= {k, partner}
+        tableau.refresh()
+        tableau.complete()
 
 
 def nonsingular_part(M: Matrix, support: Support, clock: Clock) -> Support:
@@ -58,7 +82,7 @@ def block_pivots(problem: LCP, support: Support, clock: Clock) -> Iterator[Solve
         clock.check()
         seen.add(support)
         try:
-            x, basic = Basis(problem.M, support, clock).point(problem.q)
+            x, basic = Complementary(problem, support, clock).point()
         except SingularError:
             support = nonsingular_part(problem.M, support, clock)
             continue
@@ -74,27 +98,27 @@ def criss_cross(problem: LCP, support: Support, clock: Clock) -> Iterator[Ending
     first as x and then as s, or the reverse, and the vectors that chose it give a witness against
     sufficiency. So unless one is found the pivots count like a binary number, on any matrix.
     """
-    M, dual_M = problem.M, -problem.M.T
-    support = nonsingular_part(M, support, clock)
+    basis = Complementary(problem, nonsingular_part(problem.M, support, clock), clock)
     chosen_by: dict[int, Vector] = {}
     while True:
         clock.check()
-        primal, dual = Basis(M, support, clock), Basis(dual_M, support, clock)
-        x, basic = primal.point(problem.q)
+        x, basic = basis.point()
         if (k := _first_negative(basic)) is None:
             yield Solved(problem, x)
             return
-        y, row = dual.column(k)  # the dictionary of -M' is -T', so this is row k of -T
+        y, row = basis.row(k)
         if (partner := k if row[k] < 0 else _first_negative(row)) is None:
             yield Infeasible(problem, y)
             return
         if row[k] > 0:
-            yield NotSufficient(problem, primal.column(k).x, "column")
+            yield NotSufficient(problem, basis.column(k), "column")
             return
-        if partner != k and (other := dual.column(partner)).basic[k] <= 0:
-            weight = (abs(other.basic[partner]) + 1) / row[partner]
-            yield NotSufficient(problem, _plus(other.x, weight, y), "row")
-            return
+        if partner != k:
+            other_y, other_row = basis.row(partner)
+            if other_row[k] <= 0:
+                weight = (abs(other_row[partner]) + 1) / row[partner]
+                yield NotSufficient(problem, _plus(other_y, weight, y), "row")
+                return
         largest = max(k, partner)
         if (earlier := chosen_by.get(largest)) is not None:
             # Both pivots were chosen alike: else the row y, applied to the point x, is negative
@@ -106,7 +130,7 @@ def criss_cross(problem: LCP, support: Support, clock: Clock) -> Iterator[Ending
             return
         chosen_by = {i: vector for i, vector in chosen_by.items() if i > largest}
         chosen_by[largest] = x if largest == k else y
-        support ^= {k, partner}
+        basis.pivot(k, partner)
         yield None
 
 

@@ -1,0 +1,1 @@
+"""The simplex method: one code for floats, which search, and for rationals, which conclude."""
