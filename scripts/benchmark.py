@@ -19,6 +19,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import in_process
 from processes import PEERS, Measurement, run_exactipm, run_exactipm_briefly, run_peer
@@ -32,7 +33,7 @@ from exactipm.rationals import decimal_text, parse
 US = "exactipm"
 _SUFFIXES = {".mps", ".qps", ".lp"}
 _UNFINISHED = ("capped", "failed", "stopped", "bad-input")
-_LISTED_CAP = 30  # seconds, in the runs that an expected.tsv lists
+_SHORT = 1  # seconds within which a peer ends a short model
 
 
 @dataclass
@@ -107,56 +108,50 @@ def measure(folder: Path, peers: list[str], args: argparse.Namespace, scratch: P
         return list(pool.map(measure_one, models))
 
 
-def add_listed_soplex(rows: list[Row], cap: float) -> bool:
-    """From another machine's times in expected.tsv, scaled as QSopt_ex's are. A run that was capped
-    there counts as that cap, which is less than it needs."""
-    listed = [row for row in rows if "soplex_s" in (row.expected or {}) and "QSopt_ex" in row.runs]
-    pairs = [
-        (row.runs["QSopt_ex"].seconds, float(theirs))
-        for row in listed
-        if (theirs := row.expected["qsopt_ex_s"])[:1].isdigit()
-        and row.runs["QSopt_ex"].status not in _UNFINISHED
-    ]
-    if len(listed) < len(rows) or not pairs:
-        return False
-    scale = sum(here for here, _ in pairs) / sum(there for _, there in pairs)
-    print(f"SoPlex by its listed times, times {scale:.2f}")
-    for row in rows:
-        text = row.expected["soplex_s"]
-        if text[:1].isdigit():
-            row.runs["SoPlex"] = Measurement("listed", min(float(text) * scale, cap), 0)
-        elif text == "capped":
-            row.runs["SoPlex"] = Measurement("capped", min(_LISTED_CAP * scale, cap), 0)
-        else:
-            row.runs["SoPlex"] = Measurement("failed", cap, 0)
-    return True
-
-
 def lagging(rows: list[Row]) -> list[str]:
     """Where we take over twice the better peer's time and a second."""
-    names = []
-    for row in rows:
-        ended = [r.seconds for k, r in row.runs.items() if k != US and r.status not in _UNFINISHED]
-        if ended and row.runs[US].seconds > 2 * min(ended) + 1:
-            names.append(f"{row.name} ({row.runs[US].seconds:.2f} s against {min(ended):.2f})")
-    return names
+    return [
+        f"{row.name} ({row.runs[US].seconds:.2f} s against {best_peer(row):.2f})"
+        for row in rows
+        if row.runs[US].seconds > 2 * best_peer(row) + 1
+    ]
 
 
 def shifted_geometric_mean(seconds: list[float]) -> float:
     return math.exp(sum(math.log(1 + value) for value in seconds) / len(seconds)) - 1
 
 
-def summarise(rows: list[Row], peers: list[str]) -> None:
+def best_peer(row: Row) -> float:
+    ended = (r.seconds for k, r in row.runs.items() if k != US and r.status not in _UNFINISHED)
+    return min(ended, default=math.inf)
+
+
+def summarise_part(title: str, rows: list[Row], peers: list[str]) -> None:
+    print(f"{title}: {len(rows)}, and {US} is first on", sum(map(is_first, rows)))
     for name in [US, *peers]:
         runs = [row.runs[name] for row in rows if name in row.runs]
         if seconds := [run.seconds for run in runs]:
-            ended = sum(run.status not in _UNFINISHED for run in runs)
+            statuses = Counter(run.status for run in runs)
+            ended = len(runs) - sum(statuses[status] for status in _UNFINISHED)
             print(
-                f"{name}: {ended} of {len(runs)} ended,"
-                f" {sum(seconds):.1f} s in all, shifted geometric mean"
-                f" {shifted_geometric_mean(seconds):.3f} s, longest {max(seconds):.1f} s,"
-                f" largest {max(run.megabytes for run in runs):.0f} MB"
+                f"  {name}: {ended} ended, {statuses['capped']} capped,"
+                f" {len(runs) - ended - statuses['capped']} given up; {sum(seconds):.1f} s in all,"
+                f" median {median(seconds):.3f} s, shifted geometric mean"
+                f" {shifted_geometric_mean(seconds):.3f} s, largest"
+                f" {max(run.megabytes * (run.status != 'capped') for run in runs):.0f} MB"
             )
+
+
+def is_first(row: Row) -> bool:
+    return row.runs[US].status not in _UNFINISHED and row.runs[US].seconds < best_peer(row)
+
+
+def summarise(rows: list[Row], peers: list[str]) -> None:
+    summarise_part("all models", rows, peers)
+    if peers:
+        short = [row for row in rows if best_peer(row) <= _SHORT]
+        summarise_part(f"those that a peer ends within {_SHORT} s", short, peers)
+        summarise_part("the others", [row for row in rows if best_peer(row) > _SHORT], peers)
     phases = sum((Counter(row.runs[US].answer.get("seconds", {})) for row in rows), Counter())
     print(
         f"{US} by phase:", ", ".join(f"{name} {time:.1f} s" for name, time in phases.most_common())
@@ -222,14 +217,12 @@ def main() -> int:
             elsewhere(in_process.write_metabolic_networks, Path(generated))
         for folder in args.folders + [Path(generated)] * (args.families or args.cobra):
             rows += measure(folder, peers, args, Path(scratch))
-    if "SoPlex" not in peers and add_listed_soplex(rows, args.cap):
-        peers.append("SoPlex")
     if rows:
         summarise(rows, peers)
-    for m, n, count in [(10, 20, 50), (30, 60, 5)] * args.sympy:
+    for m, n, count in [(3, 4, 500), (10, 20, 50), (30, 60, 5)] * args.sympy:
         ours, theirs, agreed = elsewhere(in_process.against_sympy, m, n, count)
         print(
-            f"dense {m} x {n}: {US} {1000 * ours:.1f} ms, SymPy {1000 * theirs:.0f} ms,"
+            f"dense {m} x {n}: {US} {1000 * ours:.2f} ms, SymPy {1000 * theirs:.0f} ms,"
             f" ratio {theirs / ours:.1f}; values agree on {agreed} of {count}"
         )
     if args.csv and rows:

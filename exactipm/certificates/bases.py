@@ -31,10 +31,6 @@ class Basis:
         rows = zip(problem.rows, positions[len(problem.variables) :])
         return Basis(dict(zip(problem.variables, positions)), dict(rows))
 
-    @property
-    def positions(self) -> list[Position]:
-        return [*self.variables.values(), *self.rows.values()]
-
 
 def check_basis(claim: Optimal, positions: Sequence[Position]) -> None:
     """That a checked optimum's x and y are this basis's solutions, which makes it an optimal one.

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from heapq import heappop, heappush
 
 from exactipm.certificates.claims import Convexity
 from exactipm.certificates.conditions import require, require_rational
@@ -99,8 +100,11 @@ def _rank(rows: list[Row], modulus: int) -> int:
     for i, row in enumerate(rows):
         for j in row:
             holders[j].add(i)
-    while holders:
-        column = min(holders, key=lambda j: len(holders[j]))
+    shortest = sorted((len(places), j) for j, places in holders.items())
+    while shortest:
+        length, column = heappop(shortest)
+        if column not in holders or length != len(holders[column]):
+            continue
         live = {i for i in holders.pop(column) if reduced(rows[i][column])}
         if not live:
             continue
@@ -113,4 +117,5 @@ def _rank(rows: list[Row], modulus: int) -> int:
                 row[j] = row.get(j, 0) - factor * value
         for j, _ in pivot_row:
             holders[j] = (holders[j] | live) - {k}
+            heappush(shortest, (len(holders[j]), j))
     return rank

@@ -11,15 +11,18 @@ class OverBudgetError(Exception):
 
 @dataclass
 class Budget:
-    """`work` counts products of floats in Python."""
+    """`work` counts products of floats in Python. `passes` counts pivots too, but one on a basis
+    that fills in as many."""
 
     pivots: float = inf
     work: float = inf
+    passes: float = inf
     elimination: float = 20_000  # the work from which a basis is left to a numerical library
     allows_libraries: bool = True
 
-    def spend(self, pivots: float = 0, work: float = 0) -> None:
+    def spend(self, pivots: float = 0, work: float = 0, passes: float = 0) -> None:
         self.pivots -= pivots
         self.work -= work
-        if self.pivots < 0 or self.work < 0:
+        self.passes -= passes
+        if self.pivots < 0 or self.work < 0 or self.passes < 0:
             raise OverBudgetError

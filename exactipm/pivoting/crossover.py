@@ -29,7 +29,7 @@ def crossover(claim: Optimal, clock: Clock) -> Simplex:
             rough = _in_floats(form, z, d, clock, Budget(_PIVOTS_PER_ITEM * len(z)))
             rough.optimise()
             simplex = Simplex.at(form, rough.positions(), clock, Budget())
-            simplex.budget = Budget(out_of_place * simplex.effort)  # as exact pushes would cost
+            simplex.budget = Budget(out_of_place)  # as many as exact pushes would take
             simplex.optimise()
             simplex.budget = Budget()
             _push_primal(simplex)

@@ -3,8 +3,9 @@
 import heapq
 from collections.abc import Sequence
 
-from exactipm.pivoting.forms import ExactForm, Line, Number
+from exactipm.pivoting.forms import ExactForm, Line, Number, Sparse, nonzeros
 
+_CHAIN = 2  # products for each row that a chain of rows takes, with no fill
 _THRESHOLD = 0.1  # the least size of a float pivot, relative to its column
 
 
@@ -14,14 +15,13 @@ class TooDenseError(Exception):
 
 class Elimination:
     """`basic[i]` is the item whose pivot is in row i: one of those `wanted` if they have the rank,
-    else that row's activity. Solutions overwrite their right sides."""
-
-    most_updates = 25
-    effort = 1
+    else that row's activity."""
 
     def __init__(self, form: ExactForm, wanted: Sequence[int], most_work: float) -> None:
         n, self._form, self._most_work, self.work = form.n, form, most_work, 0.0
         self.basic = list(range(n, n + form.m))
+        self._products = 0
+        self.most_updates = 25 + form.m // 50
         self._lower: list[tuple[int, Line]] = []
         self._pivots: list[tuple[int, Number]] = []
         self._rows: list[dict[int, Number]] = [{} for _ in range(form.m)]
@@ -34,6 +34,7 @@ class Elimination:
                     self._rows[i][j] = value
         self._eliminate([i for i, row in enumerate(self._rows) if len(row) == 1 and i not in slack])
         self._arrange()
+        self.effort = 1 + max(self._products // (form.m or 1) - _CHAIN, 0)
 
     def _eliminate(self, lone_rows: list[int]) -> None:
         """Rows with one entry first; then Markowitz's choice within the shortest column."""
@@ -67,7 +68,8 @@ class Elimination:
         self._pivots.append((i, pivot))
         for k, _ in entries:
             holders[k].remove(i)
-        self.work += len(others) * (len(entries) + 1) * 2 * self._form.work(pivot)
+        self._products += (products := len(others) * (len(entries) + 1))
+        self.work += 2 * products * self._form.work(pivot)
         if self.work > self._most_work:
             raise TooDenseError
         factors = [(other, rows[other].pop(j) / pivot) for other in others]
@@ -99,26 +101,28 @@ class Elimination:
         self.size = sum(map(len, columns)) + sum(len(factors) for _, factors in self._lower)
         del self._rows, self._holders
 
-    def solve(self, side: list[Number]) -> list[Number]:
+    def solve(self, side: Sparse) -> Sparse:
+        values = self._form.dense(side)
         for i, factors in self._lower:
-            if value := side[i]:
+            if value := values[i]:
                 for other, factor in factors:
-                    side[other] -= factor * value
-        return substitute(self._by_columns, side)
+                    values[other] -= factor * value
+        _substitute(self._by_columns, values)
+        return nonzeros(values)
 
-    def solve_transposed(self, side: list[Number]) -> list[Number]:
-        substitute(self._by_rows, side)
+    def solve_transposed(self, side: Sparse) -> Sparse:
+        values = self._form.dense(side)
+        _substitute(self._by_rows, values)
         for i, factors in reversed(self._lower):
             for other, factor in factors:
-                if side[other]:
-                    side[i] -= factor * side[other]
-        return side
+                if values[other]:
+                    values[i] -= factor * values[other]
+        return nonzeros(values)
 
 
-def substitute(steps: Sequence[tuple[int, Number, Line]], side: list[Number]) -> list[Number]:
+def _substitute(steps: Sequence[tuple[int, Number, Line]], values: list[Number]) -> None:
     for i, pivot, entries in steps:
-        if side[i]:
-            side[i] = value = side[i] / pivot
+        if values[i]:
+            values[i] = value = values[i] / pivot
             for other, entry in entries:
-                side[other] -= entry * value
-    return side
+                values[other] -= entry * value

@@ -5,6 +5,7 @@ Its *items* are the variables and then the rows' activities. Their values z have
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from math import frexp, ldexp
 from typing import Any, TypeAlias
 
@@ -15,7 +16,7 @@ from exactipm.rationals import ONE, ZERO, Rational, Vector, same
 
 Number: TypeAlias = Any  # a float or a rational
 Line: TypeAlias = list[tuple[int, Number]]  # the nonzero entries of a row or a column
-Sparse: TypeAlias = dict[int, Number]  # by item
+Sparse: TypeAlias = dict[int, Number]  # by item, or by row
 
 _SCALING_PASSES = 2
 _BALANCED = 8  # bits within which entries need no scaling of the columns
@@ -88,14 +89,24 @@ class ExactForm:
         ends = enumerate(zip(z, self.lower, self.upper))
         return [j for j, (value, low, high) in ends if not (same(value, low) or same(value, high))]
 
-    def prices(self, y: Sequence[Number]) -> list[Number]:
-        """A'y."""
-        prices = [self.zero] * self.n
-        for weight, row in zip(y, self.rows):
-            if weight:
-                for j, value in row:
-                    prices[j] += weight * value
+    def prices(self, y: Sparse) -> Sparse:
+        """For each item, its column times y."""
+        prices, rows, zero = {self.n + i: -weight for i, weight in y.items()}, self.rows, self.zero
+        so_far = prices.get
+        for i, weight in y.items():
+            for j, value in rows[i]:
+                prices[j] = so_far(j, zero) + weight * value
         return prices
+
+    def dense(self, side: Sparse) -> list[Number]:
+        values = [self.zero] * self.m
+        for i, value in side.items():
+            values[i] = value
+        return values
+
+
+def nonzeros(values: Sequence[Number]) -> Sparse:
+    return dict(compress(enumerate(values), values))
 
 
 class FloatForm(ExactForm):

@@ -10,7 +10,7 @@ from exactipm.errors import SingularError
 from exactipm.linalg.exact import SquareSystem
 from exactipm.linalg.ranks import profile_modulo_a_prime
 from exactipm.locks import cached_property
-from exactipm.pivoting.forms import ExactForm, Number
+from exactipm.pivoting.forms import ExactForm, FloatForm, Sparse, nonzeros
 from exactipm.problems import Matrix, Problem
 from exactipm.rationals import ZERO, Rational, scattered
 
@@ -28,7 +28,7 @@ def independent(form: ExactForm, wanted: Sequence[int], clock: Clock) -> list[in
 
 
 class FloatFactor:
-    most_updates, effort, size = 20, 1, 0
+    effort, size = 1, 0
 
     def __init__(self, form: ExactForm, basic: Sequence[int], _: Clock) -> None:
         from scipy.sparse import csc_array
@@ -41,20 +41,24 @@ class FloatFactor:
         factor = sparse_lu(csc_array((values, rows, starts), (form.m, form.m)))
         if factor is None:
             raise SingularError
-        self._factor = factor
+        self._factor, self.most_updates = factor, 20 + form.m // 50
 
-    def solve(self, side: list[Number]) -> list[Number]:
-        return list(self._factor.solve(np.array(side)).tolist())
+    def solve(self, side: Sparse, transposed: str = "N") -> Sparse:
+        values = np.zeros(len(self.basic))
+        values[list(side)] = list(side.values())
+        values = self._factor.solve(values, transposed)
+        places = np.flatnonzero(~(abs(values) <= FloatForm.noise))
+        return dict(zip(places.tolist(), values[places].tolist()))
 
-    def solve_transposed(self, side: list[Number]) -> list[Number]:
-        return list(self._factor.solve(np.array(side), "T").tolist())
+    def solve_transposed(self, side: Sparse) -> Sparse:
+        return self.solve(side, "T")
 
 
 class ExactFactor:
     most_updates = 4  # each costs a gcd for every row, in every later solve
 
     def __init__(self, form: ExactForm, basic: Sequence[int], clock: Clock) -> None:
-        self.basic, self._clock = list(basic), clock
+        self.basic, self._form, self._clock = list(basic), form, clock
         self._transpose = Matrix.from_rows((dict(form.columns[j]) for j in basic), form.m)
         self._system = SquareSystem(self._transpose.T, clock)
         self.effort, self.size = self._system.effort, self._transpose.nonzeros
@@ -63,11 +67,11 @@ class ExactFactor:
     def _transposed(self) -> SquareSystem:
         return SquareSystem(self._transpose, self._clock)
 
-    def solve(self, side: list[Number]) -> list[Number]:
-        return self._system.solve(side)
+    def solve(self, side: Sparse) -> Sparse:
+        return nonzeros(self._system.solve(self._form.dense(side)))
 
-    def solve_transposed(self, side: list[Number]) -> list[Number]:
-        return self._transposed.solve(side)
+    def solve_transposed(self, side: Sparse) -> Sparse:
+        return nonzeros(self._transposed.solve(self._form.dense(side)))
 
 
 def basic_solution(

@@ -18,7 +18,7 @@ def steps(simplex: Simplex, shifting: Half, direction: Sparse) -> Iterator[Step]
 
 def _of_sides(simplex: Simplex, direction: Sparse) -> Iterator[Step]:
     while True:
-        rates = {j: -rate for j, rate in zip(simplex.basic, simplex.column(direction)) if rate}
+        rates = simplex.response(direction)
         if (stop := simplex.primal_block(rates)) is None or stop.length:
             yield Step("z", rates, stop and stop.length)
         if stop is None:

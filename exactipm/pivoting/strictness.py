@@ -31,7 +31,6 @@ def made_strict(optimal: Simplex) -> tuple[list[Rational], list[Rational]]:
         length = _short_step(margins)
         for j, rate in row.items():
             d[j] += length * rate
-        cone.budget.spend(cone.effort)
         settled = [j for j in row if ways.pop(j, None)]
         narrowed = _hold(cone, settled)
         if not (row := _motionless(cone, ways) if narrowed else None):

@@ -10,9 +10,13 @@ from exactipm.certificates.bases import Position
 from exactipm.clock import Clock
 from exactipm.errors import SingularError
 from exactipm.pivoting.budget import Budget, OverBudgetError
-from exactipm.pivoting.elimination import Elimination, TooDenseError, substitute
-from exactipm.pivoting.forms import ExactForm, Line, Number, Sparse
+from exactipm.pivoting.elimination import Elimination, TooDenseError
+from exactipm.pivoting.forms import ExactForm, Number, Sparse
 
+_MANY_ROWS = 1000  # from here, a library is quicker even on a triangular basis of floats
+_HEAVY = 20  # times the factor's entries, at which the updates' call for a new one
+_BUILDING = 10  # the work of placing an entry in a factor
+_SAMPLES = 4  # of a solution, that tell how long its numbers are
 _CHOOSING = 10  # pivots on a sparse basis that cost as much as choosing a dense one's columns
 
 
@@ -22,9 +26,9 @@ class Factor(Protocol):
     effort: int  # of a solve, in those of a sparse factor
     size: int  # the entries that a solve passes in Python
 
-    def solve(self, side: list[Number], /) -> list[Number]: ...
+    def solve(self, side: Sparse, /) -> Sparse: ...
 
-    def solve_transposed(self, side: list[Number], /) -> list[Number]: ...
+    def solve_transposed(self, side: Sparse, /) -> Sparse: ...
 
 
 class Tableau:
@@ -44,9 +48,12 @@ class Tableau:
         """Dependent items among the wanted stay out, and rows' activities fill the gaps; or,
         without `repairing`, they raise `SingularError`."""
         self.form, self.clock, self.budget = form, clock, budget
-        self._fills_in, self._price = False, 1.0
+        self._fills_in = False
         self.cost, self.lower, self.upper = form.cost.copy(), form.lower.copy(), form.upper.copy()
         self.z, self.d = list(z), self.cost.copy()
+        self.place: dict[int, int] = {}
+        self.rises, self.falls = [False] * len(z), [False] * len(z)
+        self.note(range(len(z)))
         try:
             self._factorise(wanted, len(wanted) == form.m)
             self.complete()
@@ -81,23 +88,24 @@ class Tableau:
             positions[j] = Position.BASIC
         return positions
 
-    @property
-    def effort(self) -> int:
-        return self._factor.effort
-
-    def _counted(self, solution: list[Number], entries: int) -> list[Number]:
-        """A solve passes every item, and multiplies the entries that meet no zero."""
-        if self.budget.work < inf:
-            share = sum(map(bool, solution)) / (len(solution) or 1)
-            self.budget.spend(work=len(self.z) / 2 + self._price * entries * share)
+    def _counted(self, solution: Sparse, entries: int) -> Sparse:
+        """A solve passes every row, and multiplies the entries that meet no zero."""
+        if solution and self.budget.work < inf:
+            values, m = list(solution.values()), self.form.m
+            each = max(map(self.form.work, values[:: 1 + len(values) // _SAMPLES]))
+            self.budget.spend(work=m / 2 + each * entries * len(values) / m)
         return solution
 
     def _new_factor(self, wanted: Sequence[int], seems_regular: bool) -> Factor:
         form, budget = self.form, self.budget
-        if not self._fills_in:
+        is_long = form.noise and form.m > _MANY_ROWS and seems_regular and budget.allows_libraries
+        if not (self._fills_in or is_long):
             with suppress(TooDenseError):
-                elimination = Elimination(form, wanted, budget.elimination)
-                budget.spend(work=elimination.work + 10 * elimination.size)
+                elimination = Elimination(
+                    form, wanted, budget.elimination * (1 + form.m / _MANY_ROWS)
+                )
+                work = elimination.work + _BUILDING * elimination.size
+                budget.spend(work=work, passes=elimination.effort - 1)
                 return elimination
         if not budget.allows_libraries:
             raise OverBudgetError
@@ -105,20 +113,21 @@ class Tableau:
 
         self._fills_in = True
         if not seems_regular:
-            budget.spend(_CHOOSING)
+            budget.spend(passes=_CHOOSING)
             wanted = large.independent(form, wanted, self.clock)
         factor = (large.FloatFactor if form.noise else large.ExactFactor)(form, wanted, self.clock)
-        budget.spend(factor.effort - 1)
+        budget.spend(passes=factor.effort - 1)
         return factor
 
     def _factorise(self, wanted: Sequence[int], seems_regular: bool) -> None:
         form, self._factor = self.form, self._new_factor(wanted, seems_regular)
         self._size = self._factor.size
-        self.basic = self._factor.basic.copy()
-        self._updates: list[tuple[int, Number, Line]] = []
+        earlier, self.basic = self.place, self._factor.basic.copy()
+        self._updates: list[tuple[int, Number, Sparse]] = []
         self.place = dict(zip(self.basic, range(form.m)))
-        self.rises, self.falls = [False] * len(self.z), [False] * len(self.z)
-        self.note(j for j in range(len(self.z)) if j not in self.place)
+        self.note(earlier.keys() - self.place.keys())
+        for j in self.basic:
+            self.rises[j] = self.falls[j] = False
 
     def copy(self) -> Self:
         twin = copy(self)
@@ -134,54 +143,47 @@ class Tableau:
     def complete(self) -> None:
         """Find the basic values from the others."""
         nonbasic = {j: value for j, value in enumerate(self.z) if value and j not in self.place}
-        for j, value in zip(self.basic, self.column(nonbasic)):
-            self.z[j] = -value
-        sample = self.basic[:: 1 + len(self.basic) // 8]
-        self._price = max((self.form.work(self.z[j]) for j in sample), default=1)
+        edge = self.edge(nonbasic)
+        for j in self.basic:
+            self.z[j] = edge.get(j, self.form.zero)
 
     def price(self) -> None:
         """Find the reduced costs from the costs."""
-        self.d = self.reduced(self.cost)
-
-    def reduced(self, cost: Sequence[Number]) -> list[Number]:
-        y = self._solve_transposed([cost[j] for j in self.basic])
-        prices, n = self.form.prices(y), self.form.n
-        d = [c - price for c, price in zip(cost, prices)] + [c + v for c, v in zip(cost[n:], y)]
-        for j in self.basic:
-            d[j] = self.form.zero
-        return d
-
-    def _solve_transposed(self, side: list[Number]) -> list[Number]:
-        if not any(side):
-            return side
-        for i, pivot, entries in reversed(self._updates):
-            side[i] = (side[i] - sum([a * side[k] for k, a in entries if side[k]])) / pivot
-        y = self._factor.solve_transposed(side)
-        return self._counted(y, self._size + self.form.problem.A.nonzeros)
-
-    def column(self, rates: Sparse) -> list[Number]:
-        """By place, how fast the basic items fall as nonbasic ones rise at these rates."""
-        side = [self.form.zero] * self.form.m
-        for j, rate in rates.items():
-            for i, value in self.form.columns[j]:
-                side[i] += rate * value
-        return self._counted(substitute(self._updates, self._factor.solve(side)), self._size)
+        self.d = self.cost.copy()
+        self.turn(self.row({j: self.cost[j] for j in self.basic if self.cost[j]}), -self.form.one)
 
     def edge(self, rates: Sparse) -> Sparse:
         """The rates of all items that move with these nonbasic ones."""
-        noise = self.form.noise
-        return rates | {
-            j: -v for j, v in zip(self.basic, self.column(rates)) if v and abs(v) > noise
-        }
+        return rates | self.response(rates)
+
+    def response(self, rates: Sparse) -> Sparse:
+        """The rates of the basic items that make up for these multiples of the items' columns."""
+        side: Sparse = {}
+        basic, zero, noise = self.basic, self.form.zero, self.form.noise
+        for j, rate in rates.items():
+            for i, value in self.form.columns[j]:
+                side[i] = side.get(i, zero) - rate * value
+        side = self._factor.solve(side) if side else side
+        for i, pivot, entries in self._updates:
+            if side.get(i):
+                side[i] = value = side[i] / pivot
+                for other, entry in entries.items():
+                    side[other] = side.get(other, zero) - entry * value
+        return {basic[i]: v for i, v in self._counted(side, self._size).items() if abs(v) > noise}
 
     def row(self, weights: Sparse) -> Sparse:
         """The weights of nonbasic items that, with these of basic ones, sum every z to zero."""
-        form, side = self.form, [self.form.zero] * self.form.m
-        for j, weight in weights.items():
-            side[self.place[j]] = weight
-        y, place, noise = self._solve_transposed(side), self.place, form.noise
-        entries = enumerate(form.prices(y) + [v and -v for v in y])
-        return weights | {j: v for j, v in entries if v and j not in place and abs(v) > noise}
+        if not weights:
+            return {}
+        form, place, noise = self.form, self.place, self.form.noise
+        side = {place[j]: weight for j, weight in weights.items()}
+        for i, pivot, entries in reversed(self._updates):
+            shared = side.keys() & entries.keys()
+            if shared or i in side:
+                side[i] = (side.get(i, 0) - sum([entries[k] * side[k] for k in shared])) / pivot
+        entry_count = self._size + form.problem.A.nonzeros
+        prices = form.prices(self._counted(self._factor.solve_transposed(side), entry_count))
+        return weights | {j: v for j, v in prices.items() if j not in place and abs(v) > noise}
 
     def move(self, edge: Sparse, length: Number) -> None:
         for j, rate in edge.items() if length else ():
@@ -196,20 +198,20 @@ class Tableau:
         if leaving not in edge:  # floats can find an entry in its row, and none in its column
             raise SingularError
         place, scale = self.place, -edge[entering]
-        entries = [(place[j], v / scale) for j, v in edge.items() if j in place and j != leaving]
+        entries = {place[j]: v / scale for j, v in edge.items() if j in place and j != leaving}
         i = place[entering] = place.pop(leaving)
         self.basic[i] = entering
         self._updates.append((i, edge[leaving] / scale, entries))
         self.rises[entering] = self.falls[entering] = False
         self.note([leaving])
         self._size += len(entries)
-        self._price = (self._price + self.form.work(edge[leaving])) / 2
-        self.budget.spend(self.effort)
+        self.budget.spend(1, passes=self._factor.effort)
 
     def refresh(self, *, pricing: bool = False, anew: bool = False) -> None:
         """Factor anew if the updates have grown long, and then rid z, or d too, of rounding."""
         self.clock.check()
-        if len(self._updates) >= (1 if anew else self._factor.most_updates):
+        is_heavy = self._size > _HEAVY * (self._factor.size + self.form.m)
+        if is_heavy or len(self._updates) >= (1 if anew else self._factor.most_updates):
             self._factorise(self.basic, True)
             if self.form.noise:
                 self.complete()

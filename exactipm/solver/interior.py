@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from exactipm.certificates.bases import Position
 from exactipm.methods.mehrotra.scaling import Scaling
-from exactipm.pivoting.budget import Budget
 from exactipm.rationals import Rational, same
 from exactipm.rounding.boxed import Rounding
 from exactipm.rounding.completion import Attempt
@@ -59,8 +58,8 @@ class Interior:
             n, equations = len(problem.c), map(same, problem.row_lower, problem.row_upper)
             activities = iter(boxed[n:])
             rows = [Position.LOWER if fixed else next(activities) for fixed in equations]
-            budget = Budget(reading.field.bits**2 // _SQUARED_BITS_PER_PIVOT)
-            return from_basis(self.candidates, boxed[:n] + rows, budget)
+            passes = reading.field.bits**2 // _SQUARED_BITS_PER_PIVOT
+            return from_basis(self.candidates, boxed[:n] + rows, passes)
 
     def _obstructed(self, stages: int) -> Result | None:
         """One try settles it, unless its prime is unlucky."""

@@ -3,6 +3,7 @@ means that it would cost too much."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 from exactipm.certificates.bases import Position
@@ -21,13 +22,15 @@ from exactipm.solver.earlier import Start
 from exactipm.solver.result import Result
 
 _SMALL_WORK = 400_000  # about what loading NumPy costs
-_MEDIUM_WORK = 1_500_000  # and SciPy
+_MEDIUM_WORK = 1_200_000  # and SciPy
 # Beyond these a whole tableau loses to the interior-point search; so do the exact numbers of a
 # model that is dense.
 _MEDIUM_TABLEAU, _MEDIUM_ENTRIES = 330_000, 15_000
 _MEDIUM_STEPS = 4e8  # pivots times the tableau's entries
+_PATIENCE = 20  # times the work allowed for finding an optimum, for making it strict
 _FEW_MENDS = 10  # exact pivots; where floats miss by more, they are no guide
-_RESTART_PIVOTS = 200  # and one for each two rows: about what a fresh search costs
+# About what a fresh search costs: so many pivots and one for each two rows, or so much work.
+_RESTART_PIVOTS, _WORK_PER_ENTRY = 200, 50
 
 
 def settled_by_pivots(candidates: Candidates) -> Result | None:
@@ -59,15 +62,15 @@ def _with_numpy(form: ExactForm, candidates: Candidates) -> Result | None:
         found = on_a_tableau(form, slack, clock, steps)
     except (OverBudgetError, ArithmeticError):
         return None
-    budget = Budget(work=_MEDIUM_WORK, elimination=_MEDIUM_WORK / 8)
+    budget = Budget(_FEW_MENDS, _MEDIUM_WORK, elimination=_MEDIUM_WORK / 6)
     if found.seems_unique:  # a basis that fills in is then solved without a tableau
-        budget = Budget(work=_MEDIUM_WORK, elimination=_MEDIUM_WORK / 40, allows_libraries=False)
+        budget = replace(budget, elimination=_MEDIUM_WORK / 30, allows_libraries=False)
     try:
         simplex = Simplex.at(form, found.positions, clock, budget)
     except OverBudgetError:
         return _unique(found, candidates)
     with suppress(OverBudgetError):
-        return verdict(simplex, candidates, mends=_FEW_MENDS * simplex.effort)
+        return verdict(simplex, candidates, strictness=Budget(work=_MEDIUM_WORK))
     return None
 
 
@@ -84,14 +87,15 @@ def restarted(
             return result
     clock.report("pivoting from the start")
     form, most = ExactForm(problem), _RESTART_PIVOTS + len(problem.rows) / 2
+    work = inf if basic else _SMALL_WORK + _WORK_PER_ENTRY * (problem.A.nonzeros + form.m + form.n)
     with suppress(OverBudgetError), clock.phase("pivoting"):
-        if (positions := start.positions(clock, Budget(most))) is None:
+        if (positions := start.positions(clock, budget := Budget(most, work))) is None:
             return None
-        found = in_floats(form, positions, clock, Budget(most))
+        found = in_floats(form, positions, clock, Budget(most, budget.work))
         if not basic and (result := _unique(found, candidates)):
             return result
         simplex = Simplex.at(form, found.positions, clock, Budget())
-        simplex.budget = Budget(most + _FEW_MENDS * simplex.effort)
+        simplex.budget = Budget(most, work)
         return verdict(simplex, candidates, basic=basic)
     return None
 
@@ -107,24 +111,27 @@ def _unique(found: Found, candidates: Candidates) -> Result | None:
     return None
 
 
-def from_basis(
-    candidates: Candidates, positions: Sequence[Position], budget: Budget
-) -> Result | None:
-    """By exact pivots alone, on the presolved problem."""
+def from_basis(candidates: Candidates, positions: Sequence[Position], passes: int) -> Result | None:
+    """By exact pivots alone, on the presolved problem. An optimum that the search could not find
+    is worth much more work to make it strict."""
+    form = ExactForm(candidates.presolved.reduced)
+    work = passes * _WORK_PER_ENTRY * form.problem.A.nonzeros / 2
     with suppress(OverBudgetError):
-        form = ExactForm(candidates.presolved.reduced)
-        return verdict(Simplex.at(form, positions, candidates.clock, budget), candidates)
+        simplex = Simplex.at(form, positions, candidates.clock, Budget(work=work, passes=passes))
+        return verdict(simplex, candidates, strictness=Budget(work=_PATIENCE * work))
     return None
 
 
 def verdict(
-    simplex: Simplex, candidates: Candidates, *, basic: bool = False, mends: float = inf
+    simplex: Simplex,
+    candidates: Candidates,
+    *,
+    basic: bool = False,
+    strictness: Budget | None = None,
 ) -> Result | None:
-    """`mends` limits the pivots to an optimum, but not those that make it strict."""
-    n, m, budget = simplex.form.n, simplex.form.m, simplex.budget
-    spare, budget.pivots = budget.pivots, min(budget.pivots, mends)
-    ending, budget.pivots = simplex.optimise(), spare
-    match ending:
+    """`strictness` takes the place of the simplex's budget once it is at an optimum."""
+    n, m = simplex.form.n, simplex.form.m
+    match simplex.optimise():
         case Farkas(weights):
             return candidates.infeasible([weights.get(n + i, ZERO) for i in range(m)])
         case Ray(edge):
@@ -132,5 +139,6 @@ def verdict(
             return candidates.unbounded(candidates.point(simplex.z), ray)
     if basic:
         return Result(simplex.claim(), candidates.clock, simplex.positions())
+    simplex.budget = strictness or simplex.budget
     z, d = made_strict(simplex)
     return candidates.optimal(z, d[n:])

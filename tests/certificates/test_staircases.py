@@ -57,6 +57,13 @@ def test_forged_steps(shifting, direction, steps, fault):
         figures(shifting, direction, *steps)
 
 
+def test_a_multiplier_may_vanish_and_a_cost_must_be_met():
+    claim = ex.solve(ex.linprog_problem([1], [[2]], [1], bounds=(0, None))).certificate
+    assert figures(
+        "d", {0: -1}, ("d", {0: -1}, 1), ("z", {0: 1, 1: 2}, mpq(1, 2)), claim=claim
+    ) == (0, 1)
+
+
 def test_the_origin_must_be_optimal():
     with pytest.raises(ex.CertificateError, match="slackness"):
         Origin(replace(CLAIM, x=(mpq(0),)))

@@ -68,7 +68,7 @@ def test_floats_end_at_a_basis_that_needs_no_exact_pivot(search):
 
 
 def test_a_cycle_is_left(monkeypatch):
-    """Hall and McKinnon's example, on which the largest coefficient and the largest pivot go round."""
+    """Hall and McKinnon's example, on which the usual choices of a pivot go round."""
     A = [["0.4", "0.2", "-1.4", "-0.2"], ["-7.8", "-1.4", "7.8", "0.4"]]
     problem = ex.linprog_problem(["-2.3", "-2.15", "13.55", "0.4"], A, [0, 0])
     start = slack(ExactForm(problem))

@@ -34,18 +34,22 @@ def test_a_brief_run_is_held_to_fourteen_digits(root, monkeypatch):
     assert [compare(run, table) for table in tables] == ["as listed", "WRONG"]
 
 
-def test_listed_times_are_scaled_and_words_are_no_times(root, monkeypatch):
+def test_short_and_long_models_are_shown_apart(root, monkeypatch, capsys):
     monkeypatch.syspath_prepend(root / "scripts")
-    from benchmark import Measurement, Row, add_listed_soplex, lagging
+    from benchmark import Measurement, Row, summarise
 
-    def row(name, soplex, qsopt_ex):
-        runs = {"exactipm": Measurement("optimal", 4, 0), "QSopt_ex": Measurement("optimal", 2, 0)}
-        return Row(root / name, runs, {"soplex_s": soplex, "qsopt_ex_s": qsopt_ex})
+    def row(name, *theirs):
+        runs = {"exactipm": Measurement("optimal", 4, 0), "SoPlex": Measurement(*theirs, 0)}
+        return Row(root / name, runs, None)
 
-    rows = [row("quick", "0.5", "1"), row("slow", "capped", "unread"), row("odd", "unread", "1")]
-    assert add_listed_soplex(rows, cap=100)
-    assert [each.runs["SoPlex"].seconds for each in rows] == [1, 60, 100]
-    assert lagging(rows) == ["quick (4.00 s against 1.00)"]
+    summarise(
+        [row("quick", "optimal", 1), row("slow", "capped", 9), row("odd", "failed", 9)], ["SoPlex"]
+    )
+    printed = capsys.readouterr().out
+    assert "within 1 s: 1, and exactipm is first on 0" in printed
+    assert "the others: 2, and exactipm is first on 2" in printed
+    assert "SoPlex: 0 ended, 1 capped, 1 given up" in printed
+    assert "quick (4.00 s against 1.00)" in printed
 
 
 def test_the_profile_is_drawn_though_a_solver_ends_nothing(root, monkeypatch, tmp_path):
