@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from exactipm import __version__
 from exactipm.cli.output import complain, print_json
-from exactipm.cli.startup import tune_process, without_teardown
+from exactipm.cli.startup import load_gmpy2, tune_process, without_teardown
 from exactipm.errors import CertificateError, InputError, ModelWarning, NoVerdictError, stop_reason
 
 _COMMANDS = {
@@ -58,8 +58,13 @@ def program() -> int:
         return main()
     from exactipm.cli.forking import supervised
 
-    work = partial(supervised, main, partial(_stopped, as_json="--json" in sys.argv))
+    work = partial(supervised, _working, partial(_stopped, as_json="--json" in sys.argv))
     return work() if command in _RUN_USERS_CODE else without_teardown(work)
+
+
+def _working() -> int:
+    load_gmpy2()
+    return main()
 
 
 def _command(argv: Sequence[str]) -> str | None:

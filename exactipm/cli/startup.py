@@ -4,19 +4,20 @@ import atexit
 import gc
 import importlib.util
 import os
+import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
 from typing import Any
 
 from exactipm.processes.streams import open_closed_streams
 
-# These are imported and then never used: by SciPy's `from numpy import *`, by its docstrings, and
-# where gmpy2 looks up its own version.
+# These are imported and then never used: by SciPy's `from numpy import *`, and by its docstrings.
 _SELDOM_USED = {
     *(f"numpy.{name}" for name in ("char", "ctypeslib", "f2py", "fft", "ma", "polynomial")),
-    *("numpy.random", "numpy.strings", "numpy.testing", "pydoc"),
-    *("calendar", "socket", "tempfile", "zipfile"),
+    *("numpy.strings", "numpy.testing", "pydoc"),
 }
 
 
@@ -39,6 +40,24 @@ def tune_process() -> None:
     # A large model is a great many small tuples and no cycles, so looking for cycles is wasted.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
+
+
+def load_gmpy2() -> None:
+    """It asks `importlib.metadata` for its own version, and loading that takes a sixth of a small
+    solve. The name of its folder of metadata tells the same."""
+    spec, name = importlib.util.find_spec("gmpy2"), "importlib.metadata"
+    if name in sys.modules or spec is None or spec.origin is None:
+        return
+    # Whatever fails here fails again, and is reported, where gmpy2 is needed.
+    with suppress(OSError, ValueError, ImportError, AttributeError, MemoryError):
+        folders = os.listdir(os.path.dirname(os.path.dirname(spec.origin)))
+        (found,) = filter(None, map(re.compile(r"gmpy2-(.+)\.dist-info").fullmatch, folders))
+        sys.modules[name] = stand_in = ModuleType(name)
+        vars(stand_in)["version"] = lambda _: found[1]
+        try:
+            importlib.import_module("gmpy2")
+        finally:
+            del sys.modules[name]
 
 
 def without_teardown(command: Callable[[], int]) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpz
 
 from exactipm.clock import Clock
-from exactipm.linalg.magnitudes import Indices
+from exactipm.linalg.magnitudes import Indices, uniform
 from exactipm.rationals import Integer
 
 _WORD = 64
@@ -27,9 +27,7 @@ class Expansion:
         self._latest: list[Indices] = []
         self._blocks: list[tuple[int, list[Integer]]] = []  # earlier digits packed, with their bits
         # One random combination has, but for small factors, the denominator of them all.
-        self._mixer = np.random.default_rng(1).integers(1, 2 ** (58 - gain), len(whole))
-        self._mixer //= len(whole)
-        self._mixer += 1
+        self._mixer = (uniform(len(whole), 0) * 2.0 ** (58 - gain) / len(whole)).astype(np.intp) + 1
         self._mixture = mpz(0)
 
     @property

@@ -15,7 +15,7 @@ from gmpy2 import mpz
 
 from exactipm.clock import Clock
 from exactipm.linalg.expansion import Expansion
-from exactipm.linalg.magnitudes import Entries, Floats, Indices, log2, shifted, split
+from exactipm.linalg.magnitudes import Entries, Floats, Indices, log2, shifted, split, uniform
 from exactipm.locks import cached_property
 from exactipm.problems import Matrix
 from exactipm.rationals import Integer
@@ -70,10 +70,10 @@ class Lifting:
     def _choose_units(self) -> tuple[int, Indices]:
         """The bits gained per step, from how well known solutions come back, and the units that
         give them: unknowns that come back worse than others get coarser units."""
-        random, units = np.random.default_rng(0), np.zeros(len(self._row_scale), np.intp)
+        units = np.zeros(len(self._row_scale), np.intp)
         best = 0, units
-        for _ in range(4):
-            probes = np.ldexp(random.uniform(-1, 1, (4, len(units))), units)
+        for seed in range(4):
+            probes = np.ldexp(2 * uniform(4 * len(units), seed).reshape(4, -1) - 1, units)
             with np.errstate(all="ignore"):
                 errors = np.max([abs(self._approximate(self._floats @ x) - x) for x in probes], 0)
             logs = np.log2(np.nan_to_num(errors, nan=1e50, posinf=1e50) + 2.0**-50)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
+from random import Random
 from typing import TypeAlias
 
 import numpy as np
@@ -146,3 +147,9 @@ def _log_norms(groups: Indices, logs: Floats, count: int) -> Floats:
 def shifted(mantissas: Floats, exponents: Indices) -> Floats:
     """mantissa * 2**exponent, held within float64's range."""
     return np.ldexp(mantissas, np.minimum(np.maximum(exponents, -1000), 1000))
+
+
+def uniform(count: int, seed: int) -> Floats:
+    """Random numbers in [0, 1). NumPy's generators take longer to load than a small solve does."""
+    numbers: Floats = np.frombuffer(Random(seed).randbytes(4 * count), "<u4") / 2.0**32
+    return numbers

@@ -68,7 +68,7 @@ class _Sensitivity:
     def __init__(self, E: Entries, rows: Indices, columns: Indices, weights: Indices) -> None:
         from scipy.sparse import csr_array
 
-        from exactipm.linalg.sparse_lu import sparse_lu
+        from exactipm.linalg.few_solves import FewSolves
 
         shifts = E.row_shifts(weights)
         self._rows = csr_array((E.scaled(shifts, weights), (E.rows, E.columns)), E.shape)[rows]
@@ -77,7 +77,7 @@ class _Sensitivity:
         spreads = largest_by(E.rows, -sizes.astype(float), E.shape[0])[rows]
         self._caution = float(np.sort(spreads)[-_ROWS_PASSED:].sum())
         is_measurable = len(rows) and spreads.max() < _WIDEST_SPREAD
-        self._factor = sparse_lu(self._rows[:, columns]) if is_measurable else None
+        self._factor = FewSolves(self._rows[:, columns]) if is_measurable else None
 
     def largest_move(self, free: Indices, changes: Floats) -> float:
         """Its binary logarithm."""
@@ -85,7 +85,7 @@ class _Sensitivity:
             return self._caution
         spread = np.zeros(self._rows.shape[1])
         spread[free] = changes
-        move = abs(self._factor.solve(self._rows @ spread)).max()
-        if not np.isfinite(move):
+        moves = self._factor.solve(self._rows @ spread)
+        if moves is None or not np.isfinite(move := abs(moves).max()):
             return self._caution
         return float(np.log2(move)) if move else -np.inf
