@@ -55,7 +55,7 @@ def load_gmpy2() -> None:
         sys.modules[name] = stand_in = ModuleType(name)
         vars(stand_in)["version"] = lambda _: found[1]
         try:
-            importlib.import_module("gmpy2")
+            import gmpy2  # noqa: F401
         finally:
             del sys.modules[name]
 

@@ -42,6 +42,6 @@ def in_floats(form: ExactForm, start: Sequence[Position], clock: Clock, budget: 
 
 def on_a_tableau(form: ExactForm, start: Sequence[Position], clock: Clock, budget: Budget) -> Found:
     """Raises `ArithmeticError` if floats give out."""
-    from exactipm.pivoting.dense import optimised  # loads NumPy
+    from exactipm.pivoting.numerical.dense import optimised  # loads NumPy
 
     return Found(*optimised(form.problem, start, clock, budget))

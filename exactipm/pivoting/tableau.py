@@ -14,7 +14,7 @@ from exactipm.pivoting.elimination import Elimination, TooDenseError
 from exactipm.pivoting.forms import ExactForm, Number, Sparse
 
 _MANY_ROWS = 1000  # from here, a library is quicker even on a triangular basis of floats
-_HEAVY = 20  # times the factor's entries, at which the updates' call for a new one
+_HEAVY = 20  # times the factor's entries: with as many in the updates, it is made anew
 _BUILDING = 10  # the work of placing an entry in a factor
 _SAMPLES = 4  # of a solution, that tell how long its numbers are
 _CHOOSING = 10  # pivots on a sparse basis that cost as much as choosing a dense one's columns
@@ -109,7 +109,7 @@ class Tableau:
                 return elimination
         if not budget.allows_libraries:
             raise OverBudgetError
-        from exactipm.pivoting import large  # loads NumPy
+        from exactipm.pivoting.numerical import large  # loads NumPy
 
         self._fills_in = True
         if not seems_regular:

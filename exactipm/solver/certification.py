@@ -29,9 +29,9 @@ _BESIDE = ONE / 1000  # of the guess's largest coordinate, or of 1: further off 
 def certify(problem: Source, x: Any, y: Any = None, *, time_limit: float | None = None) -> Result:
     """The exact answer to an LP or QP, from an approximate point x and row multipliers y.
 
-    Each is a sequence, or a mapping by name. `y` is the objective's rate of change with each row's
-    side, as SciPy's marginals are. If no exact optimum lies beside the guess, the answer is that of
-    `solve`. `result.guess` tells which happened, and how far off the guess was.
+    Each is a sequence, or a mapping by name. `y` has the signs of SciPy's marginals. If no exact
+    optimum lies beside the guess, the answer is that of `solve`. `result.guess` tells which
+    happened, and how far off the guess was.
     """
     clock, model = Clock(time_limit), solvable(problem)
     if not isinstance(model, Problem):

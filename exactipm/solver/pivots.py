@@ -103,7 +103,7 @@ def restarted(
 def _unique(found: Found, candidates: Candidates) -> Result | None:
     """A unique optimum is strictly complementary as it is, and needs no exact tableau."""
     if found.seems_unique:
-        from exactipm.pivoting.large import basic_solution  # loads NumPy
+        from exactipm.pivoting.numerical.large import basic_solution  # loads NumPy
 
         problem = candidates.presolved.reduced
         with suppress(SingularError):

@@ -12,6 +12,7 @@ import numpy as np
 from exactipm.certificates.bases import Position
 from exactipm.clock import Clock
 from exactipm.errors import SingularError
+from exactipm.linalg import magnitudes
 from exactipm.pivoting.budget import Budget
 from exactipm.pivoting.forms import FloatForm
 from exactipm.pivoting.simplex import GOLDEN, PERTURBATION
@@ -246,8 +247,7 @@ class _DenseSimplex:
 def _scaled(problem: Problem) -> tuple[Floats, Floats, Floats, Floats]:
     """A, and the items' costs and bounds, in units that balance the entries."""
     (m, n), A = problem.A.shape, problem.A
-    rows = np.repeat(np.arange(m), list(map(len, A.indices)))
-    columns = np.fromiter(chain.from_iterable(A.indices), np.intp)
+    rows, columns = magnitudes.positions(A)
     values = np.fromiter(map(float, chain.from_iterable(A.values)), float)
     sizes, shifts = np.frexp(values)[1], np.zeros(n)
     for _ in range(3):
