@@ -23,6 +23,7 @@ from .errors import ExactipmError as ExactipmError
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .errors import NotConvexError as NotConvexError
+from .errors import NotSumOfSquaresError as NotSumOfSquaresError
 from .errors import NoVerdictError as NoVerdictError
 from .formats import certificate_to_json as certificate_to_json
 from .formats import read as read
@@ -44,6 +45,8 @@ from .problems import Problem as Problem
 from .problems import SelfDualProblem as SelfDualProblem
 from .problems.builders import linprog_problem as linprog_problem
 from .problems.builders import qp_problem as qp_problem
+from .problems.conic import SDP as SDP
+from .problems.conic_builder import sdp_problem as sdp_problem
 from .runs import iterate as iterate
 from .runs import read_trace as read_trace
 from .runs import run as run
@@ -53,5 +56,8 @@ from .solver.certification import certify as certify
 from .solver.lcp import NoEnclosureError as NoEnclosureError
 from .solver.lcp import solve_lcp as solve_lcp
 from .solver.result import Result as Result
+from .squares.api import SumOfSquares as SumOfSquares
+from .squares.api import lower_bound as lower_bound
+from .squares.api import sum_of_squares as sum_of_squares
 
 __version__: str

@@ -35,6 +35,11 @@ class Clock:
         if self.time_limit is not None and perf_counter() - self._start >= self.time_limit:
             raise out_of_time(self.time_limit)
 
+    @property
+    def is_running_out(self) -> bool:
+        """Whether half of the time is gone."""
+        return self.time_limit is not None and 2 * (perf_counter() - self._start) >= self.time_limit
+
     def restart(self) -> None:
         """Let the limit hold anew, for another question."""
         self._start = perf_counter()

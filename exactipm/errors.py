@@ -29,6 +29,18 @@ class NotConvexError(InputError):
         return str(self.args[0])
 
 
+class NotSumOfSquaresError(ExactipmError, ValueError):
+    """A polynomial has no such sum of squares; `certificate` proves it of the Gram matrices'
+    SDP."""
+
+    def __init__(self, message: str, certificate: Any) -> None:
+        super().__init__(message, certificate)
+        self.certificate = certificate
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class CertificateError(ExactipmError, ValueError):
     """The checker rejected a certificate; `condition` names what failed."""
 

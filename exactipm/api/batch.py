@@ -5,12 +5,12 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any, TypeVar
 
-from exactipm.api.solving import solve_model
+from exactipm.api.solving import DEFAULT_DIGITS, require_digits, solve_model
 from exactipm.clock import Clock
 from exactipm.errors import InputError, warn
 from exactipm.executors import isolated_map, open_executor
 from exactipm.modelling.libraries import library_of_model
-from exactipm.modelling.sources import Source, solvable_or_algebraic
+from exactipm.modelling.sources import Source, checkable
 from exactipm.problems import LCP, Problem
 from exactipm.solver.result import Result
 
@@ -26,6 +26,7 @@ def solve_many(
     executor: Executor | None = None,
     vertex: bool = False,
     sufficient: bool = False,
+    digits: int = DEFAULT_DIGITS,
     time_limit: float | None = None,
 ) -> list[Result | Exception]:
     """For each model or path in order, its result or the exception that stopped it.
@@ -37,11 +38,14 @@ def solve_many(
     if single or not isinstance(problems, Iterable):
         raise InputError("solve_many takes a list of models or paths; for one, use solve")
     Clock(time_limit)  # refuses a bad limit once, and not for every model
+    require_digits(digits)
     enforced = None if jobs == 1 else time_limit  # one job stays in the calling process
     with open_executor(jobs=jobs, dask=dask, executor=executor, time_limit=enforced) as workers:
-        task = partial(_solve_and_warn_later, time_limit, vertex=vertex, sufficient=sufficient)
+        task = partial(
+            _solve_and_warn_later, time_limit, vertex=vertex, sufficient=sufficient, digits=digits
+        )
         outcomes: list[Result | Exception] = []
-        for k, outcome in enumerate(solve_each(problems, solvable_or_algebraic, task, workers)):
+        for k, outcome in enumerate(solve_each(problems, checkable, task, workers)):
             result, warnings = (outcome, []) if isinstance(outcome, Exception) else outcome
             for warning in warnings:
                 warn(f"problems[{k}]: {warning}")
@@ -50,11 +54,11 @@ def solve_many(
 
 
 def _solve_and_warn_later(
-    time_limit: float | None, model: Problem | LCP, *, vertex: bool, sufficient: bool
+    time_limit: float | None, model: Problem | LCP, **options: Any
 ) -> tuple[Result, list[str]]:
     """A warning in a worker would not reach the caller."""
     clock, warnings = Clock(time_limit), list[str]()
-    result = solve_model(model, clock, vertex=vertex, sufficient=sufficient, tell=warnings.append)
+    result = solve_model(model, clock, tell=warnings.append, **options)
     return result, warnings
 
 

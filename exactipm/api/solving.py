@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from numbers import Integral
+from typing import Any, cast
 
 from exactipm.clock import Clock
 from exactipm.errors import InputError, warn
-from exactipm.modelling.sources import Source, solvable_or_algebraic
+from exactipm.modelling.sources import Source, checkable
 from exactipm.problems import LCP, Problem
 from exactipm.problems.builders import linprog_problem, read_qp
 from exactipm.problems.floats import FloatReading, Floats
-from exactipm.problems.validation import is_algebraic, require_rational_data
+from exactipm.problems.validation import is_algebraic, is_conic, require_rational_data
 from exactipm.solver.earlier import Earlier, Start, start_from
 from exactipm.solver.fragility import warn_if_fragile
 from exactipm.solver.result import Result
+
+DEFAULT_DIGITS, _MOST_DIGITS = 30, 10_000
 
 
 def solve(
@@ -25,6 +28,7 @@ def solve(
     sufficient: bool = False,
     repair: bool = False,
     start: Earlier | None = None,
+    digits: int = DEFAULT_DIGITS,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
@@ -37,9 +41,11 @@ def solve(
     floats, with a warning, where it keeps a matrix from being convex or monotone, or rows from
     being redundant. `progress` is called with a line of text at each step. `start` is the result of
     a similar model, a basis, or the path of a basis file; variables and rows are matched by name.
+    Where an SDP's exact optimum is not found, its bounds agree to so many `digits`.
     """
-    clock, model = Clock(time_limit, progress), solvable_or_algebraic(problem)
-    if repair and not is_algebraic(model):
+    require_digits(digits)
+    clock, model = Clock(time_limit, progress), checkable(problem)
+    if repair and not is_algebraic(model) and not is_conic(model):
         from exactipm.solver.repair import repaired_model
 
         model = repaired_model(model, clock)
@@ -52,7 +58,17 @@ def solve(
         sufficient=sufficient,
         repair=repair,
         start=start,
+        digits=digits,
     )
+
+
+def require_digits(digits: Any) -> None:
+    if (
+        isinstance(digits, bool)
+        or not isinstance(digits, Integral)
+        or not 1 <= int(digits) <= _MOST_DIGITS
+    ):
+        raise InputError(f"digits must be a whole number from 1 to {_MOST_DIGITS}, not {digits!r}")
 
 
 def solve_model(
@@ -65,9 +81,18 @@ def solve_model(
     sufficient: bool = False,
     repair: bool = False,
     start: Earlier | None = None,
+    digits: int = DEFAULT_DIGITS,
     tell: Callable[[str], None] = warn,
 ) -> Result:
     """`solve`, on a clock that is already running, and with its matrix repaired already."""
+    if is_conic(model):
+        from exactipm.solver.conic.pipeline import solve_conic
+
+        asked = {"vertex": vertex, "basis": basis, "sufficient": sufficient, "repair": repair}
+        asked |= {"width": width is not None, "start": start is not None}
+        for option in filter(asked.get, asked):
+            raise InputError(f"{option} is not for a semidefinite program, which this model is")
+        return solve_conic(cast(Any, model), clock, int(digits))
     beginning = start_from(start, model)
 
     def verdict(own: Problem | LCP) -> Result:

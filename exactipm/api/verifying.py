@@ -39,14 +39,19 @@ def verify(
             return CheckedProof(certificate, limits)
         from exactipm.certificates.claims import Certificate
         from exactipm.formats import read_certificate
+        from exactipm.formats.certificate_writer import is_conic_certificate
 
-        if not isinstance(certificate, Certificate):
+        if not isinstance(certificate, Certificate) and not is_conic_certificate(certificate):
             certificate = read_certificate(certificate, limits=limits)
     from exactipm.solver.result import Result
 
     if problem is not None:
         from exactipm.certificates.identity import check_same_problem
-        from exactipm.modelling.sources import solvable_or_algebraic
+        from exactipm.modelling.sources import checkable
 
-        check_same_problem(certificate.problem, solvable_or_algebraic(problem))
+        check_same_problem(certificate.problem, checkable(problem))
+    if is_conic_certificate(certificate):
+        from exactipm.solver.conic.result import ConicResult
+
+        return ConicResult(certificate)
     return Result(certificate)

@@ -58,25 +58,25 @@ def check_field(field: NumberField) -> None:
         require(named, "number field", clip(TEXT.write(atom)), "is not the number given for it")
 
 
-def _vector(problem: Any, name: str, vector: Sequence[Exact], length: int) -> Sequence[Exact]:
+def field_vector(
+    field: NumberField, name: str, vector: Sequence[Exact], length: int
+) -> Sequence[Exact]:
     require(len(vector) == length, "shape", name, f"does not have {length} entries")
-    require(
-        all(map(problem.field.holds, vector)), "shape", name, "holds a number outside the field"
-    )
+    require(all(map(field.holds, vector)), "shape", name, "holds a number outside the field")
     return vector
 
 
 def _feasible(problem: Any, point: Sequence[Exact]) -> list[Place]:
-    x, scale = cleared(_vector(problem, "x", point, len(problem.variables)))
+    x, scale = cleared(field_vector(problem.field, "x", point, len(problem.variables)))
     return places_of(items_of(problem), x + dot(problem.A, x), scale)
 
 
 def _check_optimal(claim: Optimal, problem: Any) -> tuple[str, ...]:
     items, places = items_of(problem), _feasible(problem, claim.x)
-    y = _vector(problem, "y", claim.y, len(problem.rows))
+    y = field_vector(problem.field, "y", claim.y, len(problem.rows))
     multipliers = [problem.sign * value for value in (*reduced_costs(problem, y)[0], *y)]
     check_slackness(items, places, multipliers)
-    (objective,) = _vector(problem, "the objective", [claim.objective], 1)
+    (objective,) = field_vector(problem.field, "the objective", [claim.objective], 1)
     attained = objective == problem.objective_at(claim.x)
     require(attained, "objective value", "the stated objective", "is not the value at x")
     proved = "primal feasibility", "dual feasibility", "complementary slackness", "objective value"
@@ -87,7 +87,7 @@ def _check_optimal(claim: Optimal, problem: Any) -> tuple[str, ...]:
 
 
 def _check_infeasible(claim: Infeasible, problem: Any) -> tuple[str, ...]:
-    y, _ = cleared(_vector(problem, "y", claim.y, len(problem.rows)))
+    y, _ = cleared(field_vector(problem.field, "y", claim.y, len(problem.rows)))
     multipliers = [-price for price in dot(problem.A.T, y)] + y
     bounds = [pressed_bound(*pair, "Farkas signs") for pair in zip(items_of(problem), multipliers)]
     least = sum(map(mul, multipliers, bounds), ZERO)
@@ -97,7 +97,7 @@ def _check_infeasible(claim: Infeasible, problem: Any) -> tuple[str, ...]:
 
 def _check_unbounded(claim: Unbounded, problem: Any) -> tuple[str, ...]:
     _feasible(problem, claim.x)
-    ray, _ = cleared(_vector(problem, "ray", claim.ray, len(problem.variables)))
+    ray, _ = cleared(field_vector(problem.field, "ray", claim.ray, len(problem.variables)))
     for (label, lower, upper), change in zip(items_of(problem), ray + dot(problem.A, ray)):
         free = not change or (upper if change > 0 else lower) is None
         require(free, "ray feasibility", label, "moves toward a finite bound")

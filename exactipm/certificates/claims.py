@@ -13,6 +13,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
+    ENCLOSED = "enclosed"
     SOLVED = "solved"
     NOT_CONVEX = "not-convex"
     NOT_SUFFICIENT = "not-sufficient"

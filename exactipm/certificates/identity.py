@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 from exactipm.certificates.conditions import shown
 from exactipm.errors import CertificateError
 from exactipm.problems import LCP, Matrix, Problem
+from exactipm.problems.validation import is_conic
 from exactipm.rationals import ZERO, Rational
 
 _Key = tuple[str, ...]
@@ -16,21 +17,29 @@ def check_same_problem(certified: Problem | LCP, model: Problem | LCP) -> None:
     """Raise `CertificateError` naming the first difference; order and title do not count."""
     if certified == model:
         return
-    if isinstance(certified, LCP) != isinstance(model, LCP):
+    if _family(certified) != _family(model):
         _differs("the kind", certified.kind, model.kind)
-    if (
-        not (isinstance(certified, LCP) or isinstance(model, LCP))
-        and certified.sense != model.sense
-    ):
-        _differs("the sense", certified.sense, model.sense)
+    if len(set(senses := [getattr(each, "sense", "") for each in (certified, model)])) > 1:
+        _differs("the sense", *senses)
     _check_same_names("variable", certified.variables, model.variables)
-    _check_same_names("row", certified.rows, model.rows)
+    _check_same_names("block" if is_conic(model) else "row", _parts(certified), _parts(model))
     for (subject, ours), (_, theirs) in zip(_tables(certified), _tables(model), strict=True):
         for key in ours | theirs:
             here, there = ours.get(key, ZERO), theirs.get(key, ZERO)
             if here != there and not _agree_across_fields(here, there):
                 both = ("infinite" if v is None else shown(v) for v in (here, there))
                 _differs(subject.format(*map(repr, key)), *both)
+
+
+def _family(problem: Any) -> tuple[bool, bool]:
+    return isinstance(problem, LCP), is_conic(problem)
+
+
+def _parts(problem: Any) -> Sequence[str]:
+    if is_conic(problem):
+        return [f"{name} ({cone}, size {size})" for name, cone, size in problem.blocks]
+    rows: Sequence[str] = problem.rows
+    return rows
 
 
 def _agree_across_fields(here: Any, there: Any) -> bool:
@@ -56,6 +65,9 @@ def _check_same_names(kind: str, ours: Sequence[str], theirs: Sequence[str]) -> 
 
 def _tables(problem: Problem | LCP) -> Iterator[tuple[str, _Table]]:
     """Every number of the problem, keyed by names."""
+    if is_conic(problem):
+        yield from _conic_tables(problem)
+        return
     variables, rows = problem.variables, problem.rows
     if isinstance(problem, LCP):
         yield "the entry of M in row {} for {}", _entries(problem.M, rows, variables)
@@ -71,6 +83,14 @@ def _tables(problem: Problem | LCP) -> Iterator[tuple[str, _Table]]:
     yield "the coefficient in row {} of {}", _entries(problem.A, rows, variables)
     Q = problem.Q or Matrix.zeros(0, 0)
     yield "the quadratic entry of {} and {}", _entries(Q, variables, variables)
+
+
+def _conic_tables(problem: Any) -> Iterator[tuple[str, _Table]]:
+    places = [place for block in problem.blocks for place in block.places]
+    yield "the objective's constant", {(): problem.constant}
+    yield "the cost of {}", _values(problem.c, problem.variables)
+    yield "the constant term in {}", _values(problem.offset, places)
+    yield "the coefficient in {} of {}", _entries(problem.A, places, problem.variables)
 
 
 def _values(values: Sequence[Rational | None], names: Sequence[str]) -> _Table:

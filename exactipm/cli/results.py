@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactipm.certificates.claims import Enclosed, Optimal
+from exactipm.certificates.claims import Enclosed, Optimal, Status
 from exactipm.display.summaries import evidence, exact_and_rounded, verdict_facts
 from exactipm.formats.certificate_writer import verdict_to_json
 from exactipm.rationals import Rational, clip
@@ -22,6 +22,8 @@ def result_json(result: Result, *, streamed: bool = False) -> dict[str, Any]:
         document["strictly_complementary"] = result.strictly_complementary
     if result.basis is not None:
         document["basis"] = vars(result.basis)
+    if result.notes:
+        document["notes"] = list(result.notes)
     seconds = {phase: round(time, 6) for phase, time in result.seconds.items()}
     return document | {"verified": list(result.verified), "seconds": seconds}
 
@@ -38,7 +40,8 @@ def result_lines(result: Result, everything: bool = False) -> list[str]:
     """The verdict, then a few nonzero values; or, with `everything`, all values in full."""
     claim, lines = result.certificate, verdict_lines(result, everything)
     vectors = evidence(claim)
-    for vector in vectors[:1] if isinstance(claim, Optimal) and not everything else vectors:
+    has_value = result.status in (Status.OPTIMAL, Status.ENCLOSED)
+    for vector in vectors[:1] if has_value and not everything else vectors:
         if vector.names:
             lines += ["", vector.title, *_table(vector.names, vector.values, everything)]
     return lines

@@ -3,7 +3,7 @@
 import argparse
 from functools import partial
 
-from exactipm.api.solving import solve
+from exactipm.api.solving import DEFAULT_DIGITS, require_digits, solve
 from exactipm.certificates.claims import Status
 from exactipm.cli import exports
 from exactipm.cli.executors import add_executor_options
@@ -13,7 +13,7 @@ from exactipm.cli.progress import watched_clock
 from exactipm.cli.results import relaxation_lines, result_json, result_lines, verdict_lines
 from exactipm.clock import Clock
 from exactipm.errors import InputError, NotConvexError
-from exactipm.modelling.sources import solvable_or_algebraic
+from exactipm.modelling.sources import checkable
 from exactipm.problems import LCP, Problem
 from exactipm.solver.result import Result
 
@@ -24,17 +24,27 @@ examples:
   exactipm solve examples/diet.lp --basis diet.bas
   exactipm solve model.mps.gz --certificate proof.json --vipr proof.vipr --time-limit 60
   exactipm solve examples/diet.lp --short --explain --script check.py --coq diet.v
+  exactipm solve examples/pentagon.dat-s --digits 50
   exactipm solve examples/diet.lp examples/workshop.mps --jobs 2
 """
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
-    parser.add_argument("models", nargs="+", metavar="MODEL", help="MPS, QPS, LP or JSON files")
+    parser.add_argument(
+        "models", nargs="+", metavar="MODEL", help="MPS, QPS, LP, SDPA or JSON files"
+    )
     parser.add_argument("--vertex", action="store_true", help="find an optimal vertex")
     parser.add_argument("--basis", metavar="FILE.bas", help="find an optimal basis, and write it")
     parser.add_argument("--start", metavar="FILE.bas", help="start an LP from this basis")
     parser.add_argument("--width", metavar="W", help="of a weighted LCP's box (default: 1e-30)")
+    parser.add_argument(
+        "--digits",
+        type=int,
+        default=DEFAULT_DIGITS,
+        metavar="N",
+        help="to which an SDP's bounds agree (default: %(default)s)",
+    )
     parser.add_argument(
         "--sufficient", action="store_true", help="let an LCP's M be sufficient, not only monotone"
     )
@@ -46,6 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    require_digits(args.digits)
     if args.start is not None:
         from exactipm.formats.bases import read_basis
 
@@ -96,14 +107,15 @@ def _lines(result: Result, proof: str, everything: bool) -> list[str]:
     if proof:
         head = result_lines(result, True) if everything else verdict_lines(result)
         return [*head, "", *proof.splitlines()]
-    hidden = result.status == Status.OPTIMAL and not everything
-    return result_lines(result, everything) + ["", "To see the proof: --short --explain"] * hidden
+    hidden = result.status in (Status.OPTIMAL, Status.ENCLOSED) and not everything
+    hint = "To see the proof: " + "--short " * (result.y is not None) + "--explain"
+    return result_lines(result, everything) + ["", hint] * hidden
 
 
 def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
     with clock.phase("read"):
         model = read_model(args.model, args)
-    problem = solvable_or_algebraic(model)
+    problem = checkable(model)
     exports.require_exportable(problem, args)
     if args.width is not None and not isinstance(problem, LCP):
         raise InputError(f"--width is for an LCP, and this model's kind is {model.kind}")
@@ -111,7 +123,7 @@ def _read(args: argparse.Namespace, clock: Clock) -> Problem | LCP:
 
 
 def _solve(problem: Problem | LCP, args: argparse.Namespace, clock: Clock) -> Result:
-    names = "vertex", "start", "width", "sufficient", "time_limit"
+    names = "vertex", "start", "width", "sufficient", "digits", "time_limit"
     options = {name: getattr(args, name) for name in names}
     return solve(problem, basis=args.basis is not None, progress=clock.progress, **options)
 

@@ -6,8 +6,7 @@ from functools import partial
 from typing import Any
 
 from exactipm.api.batch import solve_each
-from exactipm.certificates.claims import Optimal, Status
-from exactipm.certificates.conditions import shown
+from exactipm.certificates.claims import Status
 from exactipm.cli.alarm import wind_up
 from exactipm.cli.options import EXPORTS, read_model
 from exactipm.cli.output import print_json, say
@@ -15,9 +14,10 @@ from exactipm.cli.results import relaxation_lines, result_json
 from exactipm.clock import Clock
 from exactipm.errors import INTERRUPTED, InputError, NotConvexError, NoVerdictError
 from exactipm.executors import open_executor
-from exactipm.modelling.sources import solvable_or_algebraic
+from exactipm.modelling.sources import checkable
 from exactipm.problems import LCP, Problem
 from exactipm.processes.messages import if_killed, keep
+from exactipm.solver.bounds import value_in_brief
 from exactipm.solver.result import Result
 from exactipm.text import printable
 
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace, task: Callable[[Problem | LCP], Result]) -> in
 
 
 def _read(args: argparse.Namespace, path: str) -> Problem | LCP:
-    return solvable_or_algebraic(read_model(path, args))
+    return checkable(read_model(path, args))
 
 
 def _print_unfinished(paths: list[str], reason: str, documents: list[dict[str, Any]]) -> int:
@@ -86,6 +86,4 @@ def _document(outcome: Result | Exception) -> dict[str, Any]:
 def _line(outcome: Result | Exception, width: int) -> str:
     if not isinstance(outcome, Result):
         return "{status:{width}}  {error}".format(width=width, **_document(outcome))
-    claim = outcome.certificate
-    objective = shown(claim.objective) if isinstance(claim, Optimal) else ""
-    return f"{outcome.status:{width}}  {objective}".rstrip()
+    return f"{outcome.status:{width}}  {value_in_brief(outcome.certificate)}".rstrip()

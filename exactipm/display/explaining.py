@@ -10,7 +10,8 @@ from exactipm.solver.result import Result
 
 
 def explain(proof: Any, *, latex: bool = False) -> str:
-    """A theorem and its proof, from a result, a lemma's report, a certificate or its file.
+    """A theorem and its proof, from a result, a sum of squares, a lemma's report, a certificate
+    or its file.
 
     The proof is checked first. A model's names the rows and bounds that it adds up, of which
     `shorten` leaves fewer; a lemma's is in numbered steps. The LaTeX needs no package.
@@ -18,6 +19,10 @@ def explain(proof: Any, *, latex: bool = False) -> str:
     if hasattr(proof, "prove"):
         raise InputError("explain takes a proof, not the lemma: give it the report of prove()")
     style = LATEX if latex else TEXT
+    if hasattr(proof, "identity"):
+        from exactipm.display.identities import identity_proof
+
+        return style.document(identity_proof(proof.identity, style))
     proof = proof if _is_checked_lemma(proof) else verify(proof)
     if isinstance(proof, Result):
         return style.document(model_proof(proof, style))

@@ -7,12 +7,14 @@ from typing import Any
 
 from exactipm.certificates.claims import Certificate
 from exactipm.display import tex
+from exactipm.display.explaining import explain
 from exactipm.display.latex_models import model_latex
 from exactipm.display.latex_tables import experiment_latex
 from exactipm.display.styles import LATEX
 from exactipm.display.verdicts import checked, subject_of, verdict_with_evidence
 from exactipm.errors import InputError
 from exactipm.problems import Model
+from exactipm.problems.validation import is_conic
 from exactipm.runs.experiments.outcome import Experiment
 from exactipm.solver.result import Result
 
@@ -21,8 +23,11 @@ def to_latex(subject: Any) -> str:
     """LaTeX that needs no package.
 
     The subject is a result or its certificate, which is checked first; or a lemma, its formula, its
-    report, its proof or a counterexample. All their numbers are exact. An experiment gives a table.
+    report, its proof or a counterexample. All their numbers are exact. An experiment gives a table,
+    and an SDP's result or a sum of squares what `explain` gives.
     """
+    if is_conic(getattr(subject, "problem", None)) or hasattr(subject, "identity"):
+        return explain(subject, latex=True)
     if isinstance(subject, Certificate):
         subject = Result(subject)
     if isinstance(subject, Experiment):

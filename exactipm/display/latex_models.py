@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from exactipm.display import tex
 from exactipm.display.styles import LATEX
-from exactipm.modelling.sources import solvable_or_algebraic
+from exactipm.modelling.sources import checkable
 from exactipm.problems import LCP, Model, Problem
 from exactipm.rationals import Rational
 
@@ -12,7 +12,7 @@ _LARGEST_DENSE = 30  # the order of an LCP beyond which its zeros are left out
 
 
 def model_latex(model: Model) -> str:
-    problem = solvable_or_algebraic(model)
+    problem = checkable(model)
     return tex.lines(_complementarity(problem) if isinstance(problem, LCP) else _program(problem))
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from textwrap import fill
+from typing import Any, cast
 
 from exactipm.certificates.claims import Crossed, Infeasible, NotConvex, Optimal, Unbounded
 from exactipm.display.styles import Style
 from exactipm.display.verdicts import checked, subject_of, verdict_with_evidence
 from exactipm.formats.inequalities import Constraint, constraints_of, multipliers_of, target_of
 from exactipm.problems import LCP, Problem
+from exactipm.problems.validation import is_conic
 from exactipm.rationals import ZERO, Rational, dot
 from exactipm.solver.result import Result
 
@@ -16,7 +18,11 @@ _WIDTH = 100
 
 def model_proof(result: Result, style: Style) -> Iterator[str]:
     claim, problem = result.certificate, result.problem
-    if isinstance(problem, LCP):
+    if is_conic(problem):
+        from exactipm.display.conic_proofs import conic_proof
+
+        yield from conic_proof(cast(Any, claim), style)
+    elif isinstance(problem, LCP):
         products = f"$x_i s_i = {'w_i' if problem.w else 0}$"
         yield style.prose(rf"The problem $x \ge 0$, $s = Mx + q \ge 0$, {products}")
         yield from verdict_with_evidence(claim, style)

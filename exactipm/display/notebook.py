@@ -9,6 +9,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from exactipm.api.verifying import verify
 from exactipm.certificates.claims import Certificate
 from exactipm.certificates.conditions import shown
 from exactipm.display.html_tables import facts, listing
@@ -70,9 +71,10 @@ def _result(result: Result) -> Iterator[str]:
 
 
 @_shows("_Claim")
+@_shows("ConicCertificate")
 def _certificate(certificate: Certificate) -> Iterator[str]:
     try:
-        yield from _result(Result(certificate))
+        yield from _result(verify(certificate))
     except CertificateError as error:
         yield facts([("rejected", error)])
 
@@ -90,6 +92,14 @@ def _problem(problem: Problem) -> Iterator[str]:
     rows = zip(problem.rows, problem.row_lower, problem.row_upper, problem.A.indices)
     lines = [(name, *_ends(a, b), str(len(used))) for name, a, b, used in islice(rows, _FEW)]
     yield _first("rows", ("name", "lower", "upper", "nonzeros"), lines, len(problem.rows))
+
+
+@_shows("SDP")
+def _semidefinite(problem: Any) -> Iterator[str]:
+    sizes = [("variables", len(problem.variables)), ("nonzeros", problem.A.nonzeros)]
+    yield facts([*_title(problem), ("kind", f"SDP, to {problem.sense}imise"), *sizes])
+    lines = [list(map(str, block)) for block in problem.blocks[:_MOST_ROWS]]
+    yield _first("blocks", ("name", "cone", "size"), lines, len(problem.blocks))
 
 
 @_shows("_AffineMap")

@@ -10,6 +10,7 @@ from exactipm.rationals import ONE, ZERO, Rational
 from exactipm.text import printable
 
 _PLAIN_NAME = re.compile(r"[^\W\d][\w.#\[\](),]*")
+_PLAIN = {"$": "", r"^\top ": "'", r"\ge": ">=", r"\le": "<=", r"\langle ": "<", r"\rangle": ">"}
 _WIDEST_COLUMN = 24  # characters; a longer entry does not widen the other lines
 _WIDEST_LINE = 96
 
@@ -40,7 +41,7 @@ class Style:
 
     def prose(self, words: str) -> str:
         """Our own words, whose few formulas are given in LaTeX. Never a user's names."""
-        for command, plain in {"$": "", r"^\top ": "'", r"\ge": ">=", r"\le": "<="}.items():
+        for command, plain in _PLAIN.items():
             words = words.replace(command, plain)
         return words
 

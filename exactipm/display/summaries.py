@@ -14,16 +14,18 @@ from exactipm.certificates.claims import (
     Optimal,
     Place,
     Solved,
+    Status,
     Unbounded,
 )
 from exactipm.certificates.conditions import shown
-from exactipm.problems.validation import is_algebraic
+from exactipm.problems.validation import is_conic
 from exactipm.rationals import Rational, Vector, abbreviate, clip, decimal_text
 
 if TYPE_CHECKING:
     from exactipm.analysis.conditioning import Conditioning
     from exactipm.analysis.overview import Analysis
     from exactipm.solver.result import Result
+from exactipm.solver.bounds import outward
 from exactipm.solver.vectors import as_answer
 
 _FEW = 6
@@ -48,6 +50,8 @@ class Evidence(NamedTuple):
 
 def evidence(claim: Certificate) -> list[Evidence]:
     """The claim's vectors, the most telling first."""
+    if is_conic(claim.problem):
+        return _conic_evidence(claim)
     variables, rows = claim.problem.variables, claim.problem.rows
     match claim:
         case Optimal():
@@ -72,6 +76,18 @@ def evidence(claim: Certificate) -> list[Evidence]:
     assert_never(claim)
 
 
+def _conic_evidence(claim: Any) -> list[Evidence]:
+    variables = claim.problem.variables
+    places = tuple(place for block in claim.problem.blocks for place in block.places)
+    has_optimum = claim.objective is not None
+    vectors = (
+        ("x", "" if has_optimum else "a feasible point", variables),
+        ("ray", "", variables),
+        ("Y", "a contradiction" if claim.status == Status.INFEASIBLE else "the dual point", places),
+    )
+    return [Evidence(a, b, c, own.values) for a, b, c in vectors if (own := getattr(claim, a))]
+
+
 def _meaning_of_y(claim: Optimal) -> str:
     """With more tight rows than loose variables, a strictly complementary y has room to move."""
     places = claim.partition.variables + claim.partition.rows if claim.partition else None
@@ -83,17 +99,27 @@ def _meaning_of_y(claim: Optimal) -> str:
 def verdict_facts(result: "Result", everything: bool = False) -> Iterator[tuple[str, str]]:
     claim = result.certificate
     yield "status", result.status
-    if is_algebraic(problem := cast(Any, claim.problem)):
-        yield "field", str(problem.field)
+    stated = cast(Any, claim)
+    field = getattr(stated.problem, "field", None) or getattr(stated, "field", None)
+    if field and field.degree > 1:
+        yield "field", str(field)
     match claim:
-        case Optimal():
-            yield "objective", exact_and_rounded(claim.objective, everything)
+        case _ if claim.status == Status.OPTIMAL:
+            yield "objective", exact_and_rounded(stated.objective, everything)
+        case _ if claim.status == Status.ENCLOSED:
+            ends = stated.lower, stated.upper
+            for label, end, text in zip(("lower", "upper"), ends, outward(*ends)):
+                yield (
+                    label,
+                    "not proved" if text is None else f"{end}  ({text})" if everything else text,
+                )
         case Crossed():
             yield "crossed", f"the lower bound of {claim.name!r} exceeds its upper bound"
         case NotSufficient():
             yield "matrix", f"M is not {claim.side} sufficient"
         case Enclosed():
             yield "box", f"a solution lies within {decimal_text(claim.radius, 3)} of x"
+    yield from (("note", note) for note in result.notes)
     yield "verified", ", ".join(result.verified)
 
 

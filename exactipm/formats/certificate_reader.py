@@ -26,6 +26,7 @@ from exactipm.formats.faults import quoted
 from exactipm.formats.files import PathLike, naming
 from exactipm.formats.json_model import model_from_json
 from exactipm.formats.json_shapes import (
+    SDP_CERTIFICATE,
     VERSION,
     as_list,
     as_object,
@@ -61,6 +62,10 @@ def read_certificate(
 
 def _certificate(document: Any, limits: Limits) -> Certificate:
     members = as_object(document, "a certificate")
+    if members.get("format") == SDP_CERTIFICATE:
+        from exactipm.formats.json_conic import conic_from_json
+
+        return cast(Certificate, conic_from_json(members, limits))
     if "kind" in members and "problem" not in members:
         raise InputError("this is a model, not a certificate")
     with_keys({key: None for key in _HEAD if key in members}, "the certificate", _HEAD)

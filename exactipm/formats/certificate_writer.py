@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, assert_never
+from typing import Any, assert_never, cast
 
 from gmpy2 import mpz
 
@@ -24,7 +24,7 @@ from exactipm.formats.json_model import model_to_json
 from exactipm.formats.json_shapes import VERSION
 from exactipm.formats.json_text import json_text
 from exactipm.problems import Matrix
-from exactipm.problems.validation import is_algebraic
+from exactipm.problems.validation import is_algebraic, is_conic
 from exactipm.quotients import Unreduced
 
 FORMAT = "exactipm-certificate"
@@ -40,8 +40,12 @@ def certificate_text(certificate: Certificate) -> str:
     return json_text(certificate_to_json(certificate)) + "\n"
 
 
+def is_conic_certificate(certificate: object) -> bool:
+    return is_conic(getattr(certificate, "problem", None)) and hasattr(certificate, "field")
+
+
 def require_certificate(certificate: object) -> None:
-    if not isinstance(certificate, Certificate):
+    if not isinstance(certificate, Certificate) and not is_conic_certificate(certificate):
         found = type(certificate).__name__
         raise InputError(f"a certificate, such as result.certificate, is needed, not a {found}")
 
@@ -49,6 +53,10 @@ def require_certificate(certificate: object) -> None:
 def certificate_to_json(certificate: Certificate) -> dict[str, Any]:
     """The document that `write_certificate` writes and `read_certificate` takes."""
     require_certificate(certificate)
+    if is_conic_certificate(certificate):
+        from exactipm.formats.json_conic import conic_to_json
+
+        return conic_to_json(cast(Any, certificate))
     head, problem = {"format": FORMAT, "version": VERSION}, certificate.problem
     if is_algebraic(problem):
         from exactipm.formats.json_algebraic import field_to_json
@@ -61,6 +69,10 @@ def certificate_to_json(certificate: Certificate) -> dict[str, Any]:
 def verdict_to_json(certificate: Certificate, *, streamed: bool = False) -> dict[str, Any]:
     """The status and the answer, without the problem and the longer evidence. If it is to be
     `streamed`, each number of an enormous answer is a function that gives its text."""
+    if is_conic_certificate(certificate):
+        from exactipm.formats.json_conic import answer_to_json
+
+        return answer_to_json(cast(Any, certificate))
     answer = _answer(certificate, partial(named, streamed=streamed))
     return {"status": str(certificate.status), **answer}
 

@@ -16,7 +16,7 @@ from exactipm.limits import DEFAULT_LIMITS, Limits
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-Format: TypeAlias = Literal["mps", "free-mps", "fixed-mps", "lp", "json"]
+Format: TypeAlias = Literal["mps", "free-mps", "fixed-mps", "lp", "json", "sdpa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}

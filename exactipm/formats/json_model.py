@@ -8,6 +8,7 @@ from exactipm.errors import InputError
 from exactipm.formats.draft import MAXIMIZE, MINIMIZE, RELAXATION
 from exactipm.formats.infinity import INFINITY_WORDS
 from exactipm.formats.json_shapes import (
+    SDP_CERTIFICATE,
     VERSION,
     as_list,
     as_object,
@@ -16,7 +17,7 @@ from exactipm.formats.json_shapes import (
     with_keys,
     wrong,
 )
-from exactipm.formats.json_values import Values
+from exactipm.formats.json_values import Values, as_index
 from exactipm.formats.number_table import Numbers
 from exactipm.limits import Limits
 from exactipm.problems import (
@@ -32,7 +33,13 @@ from exactipm.problems.arrays import exact_bound
 from exactipm.problems.builders import linprog_problem, qp_problem
 from exactipm.problems.floats import StandIn
 from exactipm.problems.program import Bounds
-from exactipm.problems.validation import is_algebraic, numbered, require_distinct, require_length
+from exactipm.problems.validation import (
+    CONIC_KIND,
+    is_algebraic,
+    numbered,
+    require_distinct,
+    require_length,
+)
 from exactipm.rationals import ZERO, Rational, Vector
 
 FORMAT = "exactipm-model"
@@ -45,6 +52,7 @@ _SPECIAL: dict[str, tuple[Callable[..., Model], tuple[str, ...], tuple[str, ...]
     "karmarkar": (KarmarkarProblem, ("A", "c"), ()),
 }
 _PROGRAM = ("sense", "variables", "rows", "constant")
+_CONIC = ("sense", "variables", "constant", "c", "blocks", "A", "offset")
 _OWN = ("c", "Q", "A", "row_lower", "row_upper", "b", "relations", "lower", "upper")
 _SCIPY = ("c", "Q", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")
 _QPSOLVERS = ("P", "q", "G", "h", "A", "b", "lb", "ub")
@@ -56,18 +64,18 @@ def model_from_json(
 ) -> tuple[Model, list[str]]:
     """The model, and the warnings about how it was read."""
     members = as_object(document, "a model")
-    if members.get("format") == "exactipm-certificate":
+    if members.get("format") in ("exactipm-certificate", SDP_CERTIFICATE):
         raise InputError("this is a certificate, not a model")
     require_format(members, FORMAT)
-    kinds = ("lp", "qp", *_SPECIAL)
+    kinds = ("lp", "qp", *_SPECIAL, CONIC_KIND)
     if "kind" not in members:
         raise InputError(f"the model lacks the key 'kind', one of {', '.join(kinds)}")
     kind = as_text(members["kind"], "kind").strip().lower()
     if kind not in kinds:
         raise wrong("kind", f"one of {', '.join(kinds)}", members["kind"])
     reader = _Reader(members, Values(limits, _listed(members), numbers, stand_in))
-    model = reader.special(kind) if kind in _SPECIAL else reader.program(kind)
-    return model, reader.warnings
+    build = reader.special if kind in _SPECIAL else reader.program
+    return reader.conic() if kind == CONIC_KIND else build(kind), reader.warnings
 
 
 def _require_one_style(members: Mapping[str, Any], style: tuple[str, ...]) -> None:
@@ -87,7 +95,11 @@ def _listed(members: Mapping[str, Any]) -> int:
     for key, value in members.items():
         items = value.get("entries", value.get("data")) if isinstance(value, Mapping) else value
         counts[key] = len(items) if isinstance(items, list) else 0
-    filled = (count for key, count in counts.items() if key == "variables" or key[:1].isupper())
+    filled = (
+        count
+        for key, count in counts.items()
+        if key in ("variables", "blocks") or key[:1].isupper()
+    )
     return sum(counts.values()) if any(filled) else 0
 
 
@@ -167,6 +179,31 @@ class _Reader:
             parts["A"] = Matrix.zeros(0, len(self.values.vector(self.given["c"], "c")))
         return build(**parts | self._common())
 
+    def conic(self) -> Any:
+        from exactipm.problems.conic import SDP
+
+        optional = "kind", "sense", "constant", *(key for key in _COMMON if key != "x0")
+        with_keys(self.members, "the sdp model", [k for k in _CONIC if k not in optional], optional)
+        for key in sorted(self.members.keys() - self.given.keys() - set(optional)):
+            raise wrong(key, "a list", None)
+        blocks: list[Any] = []
+        for k, item in enumerate(as_list(self.given["blocks"], "blocks")):
+            own = with_keys(item, where := f"blocks[{k}]", ("name", "cone", "size"))
+            name, cone = (as_text(own[key], f"{where}.{key}") for key in ("name", "cone"))
+            blocks.append((name, cone, as_index(own["size"], where)))
+        variables = self._names("variables")
+        self.places = {name: j for j, name in enumerate(variables)}
+        return SDP(
+            variables=variables,
+            blocks=tuple(blocks),
+            c=self._vector("c") or (),
+            A=self.values.matrix(self.given["A"], "A", self.places),
+            offset=self.values.vector(self.given["offset"], "offset"),
+            constant=self.values.number(self.given.get("constant", "0"), "constant"),
+            sense=self._sense(),
+            name=self._common()["name"],
+        )
+
     def program(self, kind: str) -> Problem:
         style = max(_STYLES, key=lambda keys: len(self.members.keys() & keys))
         _require_one_style(self.members, style)
@@ -241,9 +278,11 @@ class _Reader:
         )
 
 
-def model_to_json(model: Model) -> dict[str, Any]:
+def model_to_json(model: Any) -> dict[str, Any]:
     kind = "lp" if is_algebraic(model) else model.kind
-    if kind not in _SPECIAL:
+    if kind == CONIC_KIND:
+        keys: tuple[str, ...] = _CONIC
+    elif kind not in _SPECIAL:
         keys = (*_PROGRAM, *(key for key in _OWN if hasattr(model, key)))
     else:
         _, required, optional = _SPECIAL[kind]
@@ -252,8 +291,10 @@ def model_to_json(model: Model) -> dict[str, Any]:
     if getattr(model, "relaxed", False):
         document["comment"] = RELAXATION
     for key in ("name", *keys, "x0"):
-        value = getattr(model, key)
-        if isinstance(value, Matrix):
+        value = getattr(model, key, None)
+        if key == "blocks":
+            document[key] = [{"name": a, "cone": str(b), "size": c} for a, b, c in value or ()]
+        elif isinstance(value, Matrix):
             entries = [[i, j, str(v)] for i, row in enumerate(value.rows()) for j, v in row.items()]
             document[key] = {"shape": list(value.shape), "entries": entries}
         elif isinstance(value, tuple):

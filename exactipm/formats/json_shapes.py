@@ -10,6 +10,7 @@ from exactipm.formats.json_text import Numeral
 from exactipm.rationals import clip
 
 VERSION = 1
+SDP_CERTIFICATE = "exactipm-sdp-certificate"
 
 
 def wrong(where: str, needed: str, value: Any) -> InputError:

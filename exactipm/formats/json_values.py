@@ -107,7 +107,7 @@ class Values:
             place = f"entry {k} of {where}"
             if not isinstance(entry, list) or len(entry) != 3:
                 raise wrong(place, "a list of three: row, column and value", entry)
-            i, j = _index(entry[0], place), _index(entry[1], place)
+            i, j = as_index(entry[0], place), as_index(entry[1], place)
             if i >= height or j >= width:
                 raise InputError(f"{place} lies outside the shape; indices count from 0")
             row = rows.setdefault(i, {})
@@ -123,7 +123,7 @@ class Values:
         return Matrix(width, tuple(indices), tuple(values))
 
     def _shape(self, value: Any, where: str) -> list[int]:
-        shape = [_index(size, where) for size in as_list(value, where)]
+        shape = [as_index(size, where) for size in as_list(value, where)]
         if len(shape) != 2:
             raise InputError(f"{where} must hold two sizes, the rows and the columns")
         if max(shape) > self._limits.dimension:
@@ -136,7 +136,7 @@ class Values:
         return shape
 
 
-def _index(value: Any, where: str) -> int:
+def as_index(value: Any, where: str) -> int:
     if type(value) is int and value >= 0:
         return value
     digits = value.removesuffix(".0") if isinstance(value, str) else ""

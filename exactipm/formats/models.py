@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Final
+from typing import Any, Final, cast
 
 from exactipm.errors import InputError, ModelWarning
 from exactipm.formats.draft import Draft, ReadOptions
@@ -25,14 +25,21 @@ from exactipm.formats.json_text import json_text, parse_json
 from exactipm.limits import DEFAULT_LIMITS, Limits
 from exactipm.problems import Model, Problem
 from exactipm.problems.arrays import IrrationalError, exact_bound
-from exactipm.problems.validation import is_algebraic
+from exactipm.problems.validation import is_algebraic, is_conic
 
-_SUFFIXES: dict[str, Format] = {".mps": "mps", ".qps": "mps", ".lp": "lp", ".json": "json"}
+_SUFFIXES: dict[str, Format] = {
+    ".mps": "mps",
+    ".qps": "mps",
+    ".lp": "lp",
+    ".json": "json",
+    ".dat-s": "sdpa",
+}
 _FIRST_WORDS = re.compile(r"(?:\s++|\\\*[^\\]*+(?<=\*)\\|[*\\][^\n]*+)*+([^\n]{0,50})")
 _OPENINGS: dict[Format, str] = {
     "json": r"[{\[]",
     "lp": r"(?:min|max)(?:imi[sz]e|imum)?\b",
     "mps": r"(?:name|rows|objsense?|objname)\b",
+    "sdpa": r"""["#]|\+?[0-9]+(?:\.0*)?\s*(?:$|=|[a-z(#"*])""",
 }
 
 
@@ -44,7 +51,7 @@ def read(
     infinity: object = STAND_INS,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Model:
-    """Read a model exactly from an MPS, QPS, LP or JSON file, compressed or not.
+    """Read a model exactly from an MPS, QPS, LP, SDPA or JSON file, compressed or not.
 
     The format is told from the content unless `format` forces it. `relax` drops integrality.
     In MPS and LP files, a bound or side is infinite by default only if it has an exponent and is
@@ -60,6 +67,10 @@ def read(
         format = format or _detect(text)
         if format == "json":
             model, messages = _json_model(parse_json(text, limits), limits)
+        elif format == "sdpa":
+            from exactipm.formats.sdpa import read_sdpa
+
+            model, messages = cast(Model, read_sdpa(text, limits)), []
         else:
             rule: Final = "stand-ins" if infinity is STAND_INS else threshold
             draft = _draft(text, format, ReadOptions(relax, rule, limits))
@@ -111,23 +122,24 @@ def _detect(text: str) -> Format:
             return format
     raise LineError(
         text.count("\n", 0, first.start(1)) + 1,
-        f"a model starts with NAME or ROWS (MPS), Minimize or Maximize (LP) or {{ (JSON), "
-        f"not with {quoted(first[1])}",
+        f"a model starts with NAME or ROWS (MPS), Minimize or Maximize (LP), a number (SDPA) "
+        f"or {{ (JSON), not with {quoted(first[1])}",
     )
 
 
 def write(model: Model, path: PathLike, *, format: Format | None = None) -> None:
     """Write a model, whole or not at all, so that `read` gives it back exactly.
 
-    The format is told from the suffix (.mps, .qps, .lp, .json, then perhaps .gz, .bz2, .xz).
-    A `ModelWarning` names what HiGHS, GLPK or QSopt_ex would refuse or read differently.
+    The format is told from the suffix (.mps, .qps, .lp, .dat-s, .json, then perhaps .gz, .bz2,
+    .xz). A `ModelWarning` names what HiGHS, GLPK or QSopt_ex would refuse or read differently.
     """
     from exactipm.formats.lp_writer import lp_text
     from exactipm.formats.mps_writer import mps_text
     from exactipm.formats.portability import caveats
+    from exactipm.formats.sdpa import sdpa_text
 
     _require_known(format)
-    if not isinstance(model, Model) and not is_algebraic(model):
+    if not isinstance(model, Model) and not is_algebraic(model) and not is_conic(model):
         raise InputError(
             f"write takes a model, then a path; it got a {type(model).__name__} "
             "(problem_from converts another library's model)"
@@ -136,8 +148,11 @@ def write(model: Model, path: PathLike, *, format: Format | None = None) -> None
         format = format or format_of_name(path)
         if format == "json":
             text = json_text(model_to_json(model)) + "\n"
+        elif format == "sdpa":
+            text = sdpa_text(cast(Any, model))
         elif not isinstance(model, Problem):
-            raise InputError(f"only JSON can hold a model of kind {model.kind}")
+            others = "SDPA and " * is_conic(model)
+            raise InputError(f"only {others}JSON can hold a model of kind {model.kind}")
         elif model.x0 is not None:
             raise InputError("only JSON can hold the starting point x0")
         else:

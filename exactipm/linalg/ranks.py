@@ -1,6 +1,7 @@
 """Exact ranks and null spaces of sparse rational matrices."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import count
 
 import numpy as np
@@ -46,11 +47,35 @@ def _null_vectors(
     A: Matrix, rows: list[int], columns: list[int], clock: Clock
 ) -> Iterator[dict[int, Rational]]:
     """For each other column, the vector on it and `columns` that these rows send to zero."""
-    system = SquareSystem(A.select(rows, columns), clock)
+    parts = list(_independent_parts(A.select(rows, columns)))
+    part_of = {rows[i]: k for k, (own, _) in enumerate(parts) for i in own}
+
+    @cache
+    def system(k: int) -> tuple[list[int], list[int], SquareSystem]:
+        own_rows, own_columns = [rows[i] for i in parts[k][0]], [columns[j] for j in parts[k][1]]
+        place = {j: t for t, j in enumerate(own_columns)}
+        square = ({place[j]: v for j, v in A.row(i).items() if j in place} for i in own_rows)
+        return own_rows, own_columns, SquareSystem(Matrix.from_rows(square, len(place)), clock)
+
     for j in sorted(set(range(A.width)).difference(columns)):
-        column = A.T.row(j)
-        solution = system.solve([-column.get(i, ZERO) for i in rows])
-        yield {j: ONE} | dict(zip(columns, solution))
+        column, vector = A.T.row(j), {j: ONE}
+        for k in sorted({part_of[i] for i in column if i in part_of}):
+            own_rows, own_columns, own = system(k)
+            vector.update(zip(own_columns, own.solve([-column.get(i, ZERO) for i in own_rows])))
+        yield vector
+
+
+def _independent_parts(A: Matrix) -> Iterator[tuple[list[int], list[int]]]:
+    """The rows and columns of each diagonal block. A sparse column then costs only its own."""
+    unseen = set(range(A.height))
+    while unseen:
+        rows, columns = [unseen.pop()], set[int]()
+        for i in rows:  # which grow meanwhile
+            for j in set(A.indices[i]) - columns:
+                columns.add(j)
+                rows += (reached := unseen.intersection(A.T.indices[j]))
+                unseen -= reached
+        yield sorted(rows), sorted(columns)
 
 
 def _proved_profile(

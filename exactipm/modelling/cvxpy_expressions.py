@@ -18,6 +18,7 @@ from scipy import sparse
 
 from exactipm.errors import InputError
 from exactipm.modelling.assembly import Assembly
+from exactipm.modelling.cones import Cones
 from exactipm.modelling.cvxpy_arrays import (
     Grid,
     Line,
@@ -54,7 +55,7 @@ LEAVES = ("cvxpy.expressions", "cvxpy.utilities")  # the modules of the leaves' 
 class Expressions:
     def __init__(self, assembly: Assembly, epigraphs: Epigraphs) -> None:
         self._assembly, self._epigraphs = assembly, epigraphs
-        self.shorthands = Shorthands(assembly, epigraphs)
+        self.shorthands, self.cones = Shorthands(assembly, epigraphs), Cones(assembly, epigraphs)
         self._uses: Counter[int] = Counter()  # of each scalar node
         self.variables: dict[int, Grid] = {}  # by CVXPY's id
         self._known: dict[tuple[int, bool], tuple[Any, Grid]] = {}  # holds the node, and so its id
@@ -122,7 +123,7 @@ class Expressions:
             return self._quadratic_form(*node.args)
         if kind in ("Power", "power"):
             return self._power(node)
-        for family in (self._affine, self._curved):
+        for family in (self._affine, self._curved, self._conic):
             if (found := family(kind, node)) is not None:
                 return found
         return self._unknown(node)
@@ -130,7 +131,7 @@ class Expressions:
     def _unknown(self, node: Any) -> Grid:
         name = type(node).__name__.removesuffix("Approx")
         if node.variables():
-            raise InputError(f"{name} of variables is no part of an LP or QP")
+            raise InputError(f"{name} of variables is no part of an LP, QP or SDP")
         for parameter in node.parameters():
             _stored(parameter)
         try:
@@ -197,11 +198,27 @@ class Expressions:
                 return each(partial(epigraphs.huber, threshold=threshold), *parts)
             case "quad_over_lin":
                 items, divisor = parts
+                if degree(bottom := divisor.item()):
+                    return along(node, items, lambda own: self.cones.squares_over(own, bottom))
                 if value_of(divisor.item(), "the divisor of quad_over_lin") <= 0:
                     raise InputError("the divisor of quad_over_lin must be positive")
                 return each(
                     self._assembly.quotient, self._squares(node, items), divisor.reshape(())
                 )
+        return None
+
+    def _conic(self, kind: str, node: Any) -> Grid | None:
+        if not node.variables():
+            return None
+        cones, parts = self.cones, self._arguments(node)
+        match kind:
+            case "Pnorm" if node.original_p == 2:
+                return along(node, next(parts), cones.norm)
+            case "lambda_max" if node.args[0].ndim == 2:
+                return grid([cones.largest_eigenvalue(kind, next(parts).tolist())], ())
+            case "sigma_max" | "normNuc" if node.args[0].ndim == 2:
+                norm = cones.nuclear_norm if kind == "normNuc" else cones.largest_singular_value
+                return grid([norm(next(parts).tolist())], ())
         return None
 
     def _squares(self, atom: Any, items: Grid) -> Grid:

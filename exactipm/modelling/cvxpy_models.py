@@ -9,18 +9,19 @@ from scipy import sparse
 
 from exactipm.errors import InputError
 from exactipm.modelling.assembly import Assembly
-from exactipm.modelling.cvxpy_arrays import Grid, grid
+from exactipm.modelling.cvxpy_arrays import Grid, each, grid
 from exactipm.modelling.cvxpy_expressions import LEAVES, Expressions
 from exactipm.modelling.epigraphs import Epigraphs
 from exactipm.modelling.libraries import require_known, subscripted
-from exactipm.modelling.polynomials import Polynomial, negated, value_of
+from exactipm.modelling.polynomials import Polynomial, degree, negated, value_of
 from exactipm.problems import Problem
+from exactipm.problems.conic import SDP
 from exactipm.rationals import ZERO, Rational
 
-# Any other attribute, such as PSD or complex, is refused.
+# Any other attribute, such as complex, is refused.
 _ATTRIBUTES = frozenset(
     {"nonneg", "nonpos", "pos", "neg", "bounds", "symmetric", "diag", "sparsity"}
-    | {"integer", "boolean"}
+    | {"integer", "boolean", "PSD", "NSD"}
 )
 # Whether a constraint bounds its left side less its right from below, and from above.
 _SIDES = {
@@ -32,7 +33,7 @@ _SIDES = {
 }
 
 
-def read(model: Any, assembly: Assembly) -> Problem:
+def read(model: Any, assembly: Assembly) -> Problem | SDP:
     reader = _Reader(assembly)
     variables = sorted(model.variables(), key=lambda variable: variable.id)
     for variable in variables:
@@ -45,7 +46,11 @@ def read(model: Any, assembly: Assembly) -> Problem:
     with assembly.at("the objective"):
         objective = reader.objective(model.objective)
         reader.epigraphs.require_convex(negated(objective) if maximised else objective)
-    return assembly.problem(objective, "max" if maximised else "min", "")
+        if (cones := reader.cones).constraints:
+            turned = negated if maximised else dict
+            objective = turned(cones.linearised(turned(objective)))
+    problem = assembly.problem(objective, "max" if maximised else "min", "")
+    return cones.program(problem) if cones.constraints else problem
 
 
 def _mask(shape: tuple[int, ...], marked: Any) -> Any:
@@ -62,6 +67,7 @@ class _Reader:
         self._assembly = assembly
         self.epigraphs = Epigraphs(assembly)
         self.expressions = Expressions(assembly, self.epigraphs)
+        self.cones = self.expressions.cones
 
     def declare(self, variable: Any) -> None:
         """A column for every entry, row by row, whatever structure the variable has."""
@@ -69,7 +75,7 @@ class _Reader:
         attributes, shape, name = variable.attributes, variable.shape, variable.name()
         for attribute, setting in attributes.items():
             if attribute not in _ATTRIBUTES and setting:
-                raise InputError(f"the attribute {attribute} is no part of a real LP or QP")
+                raise InputError(f"the attribute {attribute} is no part of a real LP, QP or SDP")
         binary, integer = _mask(shape, attributes["boolean"]), _mask(shape, attributes["integer"])
         zero = ~_mask(shape, variable.sparse_idx if attributes["sparsity"] else True)
         if attributes["diag"]:
@@ -91,8 +97,20 @@ class _Reader:
                 )
             )
         self.expressions.variables[variable.id] = entries = grid(columns, shape)
-        if attributes["symmetric"]:
+        if attributes["symmetric"] or attributes["PSD"] or attributes["NSD"]:
             self._tie_to_transpose(name, entries)
+        if attributes["PSD"] or attributes["NSD"]:
+            self._semidefinite(name, entries if attributes["PSD"] else each(negated, entries))
+
+    def _semidefinite(self, name: str, matrices: Grid) -> None:
+        for index in np.ndindex(matrices.shape[:-2]):
+            self.cones.semidefinite(subscripted(name, index), matrices[index].tolist())
+
+    def _second_order(self, name: str, constraint: Any) -> None:
+        bounds, items = map(self.expressions.entries, constraint.args)
+        lines = items.reshape(1, -1) if items.ndim < 2 else items if constraint.axis else items.T
+        for k, (bound, line) in enumerate(zip(bounds.flat, lines.tolist(), strict=True)):
+            self.cones.second_order(subscripted(name, (k,) * (len(lines) > 1)), bound, line)
 
     def _tie_to_transpose(self, name: str, entries: Any) -> None:
         for index in np.ndindex(entries.shape):
@@ -124,8 +142,14 @@ class _Reader:
         return shorthands.without_linear(terms)
 
     def constrain(self, name: str, constraint: Any) -> None:
+        if type(constraint) is kinds.PSD:
+            return self._semidefinite(name, self.expressions.entries(constraint.args[0]))
+        if type(constraint) is kinds.SOC:
+            return self._second_order(name, constraint)
         if type(constraint) not in _SIDES:
-            raise InputError(f"a {type(constraint).__name__} constraint is no part of an LP or QP")
+            raise InputError(
+                f"a {type(constraint).__name__} constraint is no part of an LP, QP or SDP"
+            )
         below, above = _SIDES[type(constraint)]
         sides = [
             self.expressions.spread(side, constraint.size, infinite=True)
@@ -145,6 +169,9 @@ class _Reader:
             self._assembly.row(name, {}, None, None)
             return
         body = self._assembly.difference(left, right)
+        if degree(body) > 1 and above != below:
+            turned = negated if below else dict
+            body = turned(self.cones.linearised(turned(body)))
         if above:
             self.epigraphs.require_convex(body)
         if below:

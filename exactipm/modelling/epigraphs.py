@@ -6,7 +6,7 @@ on the exact coefficients, wherever t is used.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from exactipm.errors import InputError
@@ -119,14 +119,27 @@ class Epigraphs:
             self._sums[column] = _Maximum("sum", *signs)
         return t
 
+    def least(
+        self, function: str, state: Callable[[str, Polynomial], None], *, nonnegative: bool = True
+    ) -> Polynomial:
+        """The least t that meets what `state` says of it, under the name that it is given. Every
+        larger t must meet that too."""
+        return self._least(_Maximum(function, nonnegative, False), state)
+
     def _above(self, pieces: Sequence[Polynomial], maximum: _Maximum) -> Polynomial:
         if any(degree(piece) > 1 for piece in pieces):
             raise InputError(f"{maximum.function} of a quadratic is no part of an LP or QP")
+
+        def state(name: str, t: Polynomial) -> None:
+            for k, piece in enumerate(pieces):
+                self.require_convex(piece)
+                self._assembly.row(f"{name}[{k}]", self._assembly.difference(piece, t), None, ZERO)
+
+        return self._least(maximum, state)
+
+    def _least(self, maximum: _Maximum, state: Callable[[str, Polynomial], None]) -> Polynomial:
         name, column = self._name(maximum.function), len(self._assembly.variables)
-        t = self._assembly.variable(name)
-        for k, piece in enumerate(pieces):
-            self.require_convex(piece)
-            self._assembly.row(f"{name}[{k}]", self._assembly.difference(piece, t), None, ZERO)
+        state(name, t := self._assembly.variable(name))
         self._maxima[column] = maximum
         return t
 

@@ -40,13 +40,13 @@ def sympy_problem(
     under one name gets name[0], name[1], ... Variables are free unless declared nonnegative or
     nonpositive. An LP's coefficients may be real algebraic numbers.
     """
-    reader, relations = _Reader(FloatReading(floats)), list(_named(constraints))
+    reader, relations = _Reader(FloatReading(floats)), list(named_constraints(constraints))
     while True:
         with suppress(_FieldGrew):
             terms = reader.polynomial(objective, 2, "the objective")
             rows = [reader.row(name, relation) for name, relation in relations]
             break
-    symbols = sorted(reader.symbols.values(), key=_natural_order)
+    symbols = sorted(reader.symbols.values(), key=natural_order)
     column = {str(symbol): j for j, symbol in enumerate(symbols)}
     Q: list[dict[int, Rational]] = [defaultdict(int) for _ in symbols]
     for monomial, value in terms.items():
@@ -72,13 +72,13 @@ def sympy_problem(
     return reader.floats.mark(with_symbols(problem, symbols))
 
 
-def _natural_order(symbol: Any) -> list[tuple[int, str]]:
+def natural_order(symbol: Any) -> list[tuple[int, str]]:
     """x2 comes before x10."""
     parts = re.split(r"([0-9]+)", str(symbol))
     return [(len(part) if k % 2 else 0, part) for k, part in enumerate(parts)]
 
 
-def _named(constraints: Any) -> Iterator[tuple[str, Any]]:
+def named_constraints(constraints: Any) -> Iterator[tuple[str, Any]]:
     if isinstance(constraints, Mapping):
         pairs = [(str(name), relation) for name, relation in constraints.items()]
     else:

@@ -24,13 +24,22 @@ from exactipm.problems.arrays import (
 from exactipm.problems.matrix import Matrix
 from exactipm.rationals import Rational, Vector, clip
 
-ALGEBRAIC_KIND = "algebraic lp"
+ALGEBRAIC_KIND, CONIC_KIND = "algebraic lp", "sdp"
+
+
+def _is_of_kind(model: object, wanted: str) -> bool:
+    kind = getattr(type(model), "kind", None)
+    return isinstance(kind, str) and kind == wanted
 
 
 def is_algebraic(model: object) -> bool:
     """Whether it is an LP with irrational data. Asking loads none of the code for those."""
-    kind = getattr(type(model), "kind", None)
-    return isinstance(kind, str) and kind == ALGEBRAIC_KIND
+    return _is_of_kind(model, ALGEBRAIC_KIND)
+
+
+def is_conic(model: object) -> bool:
+    """Likewise for a semidefinite program."""
+    return _is_of_kind(model, CONIC_KIND)
 
 
 def require_rational_data(model: object, subject: str = "this operation") -> None:

@@ -7,7 +7,6 @@ from fractions import Fraction
 from exactipm.certificates.bases import Basis, Position, check_basis
 from exactipm.certificates.checker import check
 from exactipm.certificates.claims import Certificate, Enclosed, Optimal, Place, Solved, Status
-from exactipm.certificates.conditions import shown
 from exactipm.clock import Clock
 from exactipm.locks import cached_property
 from exactipm.problems import LCP, Problem
@@ -15,6 +14,7 @@ from exactipm.problems.program import reduced_costs, symbols_of
 from exactipm.problems.validation import is_algebraic
 from exactipm.rationals import Rational, decimal_text, to_fraction
 from exactipm.rich_display import RichDisplay
+from exactipm.solver.bounds import value_in_brief
 from exactipm.solver.vectors import NamedVector as NamedVector
 from exactipm.solver.vectors import as_answer
 
@@ -37,14 +37,6 @@ class GuessReport:
         return f"<guess {'rounded' if self.rounded else 'not rounded'}: {', '.join(figures)}>"
 
 
-def _checked(certificate: Certificate) -> tuple[str, ...]:
-    if is_algebraic(getattr(certificate, "problem", None)):
-        from exactipm.certificates.algebraic import check_algebraic
-
-        return check_algebraic(certificate)
-    return check(certificate)
-
-
 class Result(RichDisplay):
     """A verdict and its evidence. What does not apply to the verdict is None.
 
@@ -52,6 +44,7 @@ class Result(RichDisplay):
     """
 
     basis: Basis | None = None
+    notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -62,7 +55,7 @@ class Result(RichDisplay):
         """`positions` are those of an LP's basis, of which the certificate has the x and y."""
         clock = clock or Clock()
         with clock.phase("verify"):
-            self.verified: tuple[str, ...] = _checked(certificate)
+            self.verified: tuple[str, ...] = self._check(certificate)
             if positions is not None:
                 assert isinstance(certificate, Optimal) and certificate.problem.Q is None
                 check_basis(certificate, positions)
@@ -71,6 +64,14 @@ class Result(RichDisplay):
         self.certificate = certificate
         self.seconds: Mapping[str, float] = clock.seconds
         self.guess: GuessReport | None = None
+
+    @staticmethod
+    def _check(certificate: Certificate) -> tuple[str, ...]:
+        if is_algebraic(getattr(certificate, "problem", None)):
+            from exactipm.certificates.algebraic import check_algebraic
+
+            return check_algebraic(certificate)
+        return check(certificate)
 
     @property
     def problem(self) -> Problem | LCP:
@@ -82,8 +83,17 @@ class Result(RichDisplay):
 
     @property
     def objective(self) -> Fraction | None:
-        claim = self.certificate
-        return as_answer(claim.objective) if isinstance(claim, Optimal) else None
+        value = getattr(self.certificate, "objective", None)
+        return None if value is None else as_answer(value)
+
+    @property
+    def lower(self) -> Fraction | None:
+        """A proved bound on the optimal value. Both are the `objective`, unless it is enclosed."""
+        return self.objective
+
+    @property
+    def upper(self) -> Fraction | None:
+        return self.objective
 
     def _by_variable(self, values: Sequence[Rational] | None) -> NamedVector | None:
         names, symbols = self.problem.variables, symbols_of(self.problem)
@@ -157,6 +167,6 @@ class Result(RichDisplay):
         return hash((self.status, self.objective))
 
     def __repr__(self) -> str:
-        claim = self.certificate
-        objective = f", objective {shown(claim.objective)}" if isinstance(claim, Optimal) else ""
-        return f"<Result: {self.status}{objective}, verified>"
+        value = value_in_brief(self.certificate)
+        label = "objective " * (self.status == Status.OPTIMAL)
+        return f"<Result: {self.status}{f', {label}{value}' * bool(value)}, verified>"

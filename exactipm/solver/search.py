@@ -13,8 +13,8 @@ import numpy as np
 
 from exactipm.clock import Clock
 from exactipm.fields.base import Array, Field
-from exactipm.fields.compiling import compiled_or
-from exactipm.fields.floating import MPFR, UNBOUNDED_BITS, Float64
+from exactipm.fields.floating import UNBOUNDED_BITS, Float64
+from exactipm.fields.ladder import first_bits, next_bits, search_field
 from exactipm.linalg.field_matrix import scaled_array
 from exactipm.linalg.kkt.system import FactorError
 from exactipm.methods.mehrotra.embedding import EnginePoint
@@ -24,8 +24,6 @@ from exactipm.rationals import ONE, Rational
 from exactipm.rounding.indicators import LATE_GAP, Reading
 
 Hint: TypeAlias = tuple[Sequence[Rational], Sequence[Rational]]  # an x and a y to start near
-
-_FLOAT64_LARGEST = 250  # bits; squares of larger numbers, over a small mu, would overflow
 
 # Drift is the residuals over what exact steps would leave, and blur is rounding over the same.
 _TRUSTED_DRIFT = 10  # from a point further off, the next stage would first have to find the path
@@ -45,8 +43,7 @@ _PATIENCE = 20  # steps in which the gap must halve
 class Search:
     def __init__(self, scaling: Scaling, clock: Clock, hint: Hint | None = None) -> None:
         self.scaling, self.clock, self._hint = scaling, clock, hint
-        fits = scaling.largest <= _FLOAT64_LARGEST  # tiny numbers only underflow
-        self._bits = Float64.bits if fits else UNBOUNDED_BITS
+        self._bits = first_bits(scaling.largest)
         self._trusted: tuple[EnginePoint, Field] | None = None  # where the next stage starts
         self._last_sound: Reading | None = None  # the last stage's last trusted one of an optimum
         self._offered_at: dict[object, Rational] = {}
@@ -86,8 +83,8 @@ class Search:
             yield best
 
     def _run_stage(self) -> Iterator[Reading]:
-        field, watch, was_clear = _field(self._bits), _Watch(), False
-        self._bits, self._last_sound = 2 * (field.bits - 1), None
+        field, watch, was_clear = search_field(self._bits), _Watch(), False
+        self._bits, self._last_sound = next_bits(field), None
         with suppress(FactorError, OverflowError):
             with field.active():
                 problem, start = ScaledProblem(self.scaling, field), self._start(field)
@@ -118,18 +115,6 @@ class Search:
             return None
         (x, y), scaling, self._hint = self._hint, self.scaling, None
         return scaled_array(field, x, -scaling.x_shifts), scaled_array(field, y, -scaling.y_shifts)
-
-
-def _field(bits: int) -> Field:
-    if bits == Float64.bits:
-        return Float64()
-
-    def compiled() -> Field:
-        from exactipm.fields.wide.field import wide_field  # loads the compiler
-
-        return wide_field(bits)
-
-    return compiled_or(compiled, lambda: MPFR(max(bits, UNBOUNDED_BITS)))
 
 
 def _is_finite(iterate: EngineState) -> bool:

@@ -33,6 +33,9 @@ class Number(ABC):
     def is_negative(self) -> Value: ...
 
     @abstractmethod
+    def is_nonzero(self) -> Value: ...
+
+    @abstractmethod
     def rough_reciprocal(self) -> Self:
         """Right to about 45 bits."""
 

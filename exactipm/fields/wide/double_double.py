@@ -51,6 +51,9 @@ class _Pair(Number):
     def is_negative(self) -> Value:
         return self.high < 0.0
 
+    def is_nonzero(self) -> Value:
+        return self.high.differs(0.0)
+
     def rough_reciprocal(self) -> "_Pair":
         one, zero = (self.high.code.constant(DOUBLE, value) for value in (1.0, 0.0))
         return _Pair(one / self.high, zero)

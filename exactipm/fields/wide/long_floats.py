@@ -179,6 +179,9 @@ class _Long(Number):
     def is_negative(self) -> Value:
         return _head(self.place)[0] < 0
 
+    def is_nonzero(self) -> Value:
+        return _head(self.place)[0].differs(0)
+
     def rough_reciprocal(self) -> "_Long":
         return self._through(_rough_reciprocal, self)
 

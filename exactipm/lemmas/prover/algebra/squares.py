@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from scipy.linalg import qr
 
 from exactipm.fields.base import Array
-from exactipm.lemmas.prover.algebra.cone import deepest_point
+from exactipm.lemmas.prover.algebra.depth import deepest_point
 from exactipm.lemmas.prover.algebra.facts import Fact
 from exactipm.logic.balls import flint_rational
 from exactipm.logic.polynomials import Polynomial, places

@@ -1,0 +1,1 @@
+"""Semidefinite programs: model in, checked result out."""

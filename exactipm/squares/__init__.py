@@ -1,0 +1,1 @@
+"""Polynomial inequalities, proved by sums of squares."""

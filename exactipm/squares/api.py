@@ -1,0 +1,93 @@
+"""The calls that users prove polynomial inequalities with, and their results."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from exactipm.api.solving import DEFAULT_DIGITS, require_digits
+from exactipm.clock import Clock
+from exactipm.errors import InputError
+from exactipm.problems.floats import Floats
+from exactipm.rationals import to_fraction
+from exactipm.squares.identities import Identity
+from exactipm.squares.search import find_identity
+from exactipm.squares.statements import read_statement
+from exactipm.squares.writing import Writer
+
+
+class SumOfSquares:
+    """polynomial - lower = the sum of weight * q**2 * g over `terms`, which has been multiplied
+    out.
+
+    Each weight is positive. Each g is 1, or what a constraint says is not negative; an equation h =
+    0 gives both h and -h. `is_best` says that no identity of this degree has a greater `lower`.
+    """
+
+    def __init__(self, identity: Identity, is_best: bool | None = None) -> None:
+        self.identity, self.is_best = identity, is_best
+        self.lower: Fraction = to_fraction(identity.bound)
+
+    @property
+    def polynomial(self) -> Any:
+        return self.identity.statement.polynomial.as_expr()
+
+    @property
+    def terms(self) -> list[tuple[Any, Any, Any]]:
+        return [(w.as_expr(), q.as_expr(), g.as_expr()) for w, q, g in self.identity.terms()]
+
+    @property
+    def squares(self) -> "SumOfSquares":
+        """The same identity, as one for polynomial - lower."""
+        own = self.identity
+        less = own.statement._replace(polynomial=own.statement.polynomial - own.constant(own.bound))
+        return SumOfSquares(Identity(less, 0 * own.bound, own.squares, own.multiples))
+
+    def __str__(self) -> str:
+        return Writer().identity(self.identity)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def sum_of_squares(
+    polynomial: Any,
+    where: Iterable[Any] | None = (),
+    *,
+    degree: int | None = None,
+    floats: Floats = "decimal",
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> SumOfSquares:
+    """Prove that a SymPy polynomial is not negative `where` the relations hold.
+
+    No term of the identity has a higher degree than `degree`; by default a few are tried. Raises
+    `NotSumOfSquaresError` if there is proved to be no such identity, which does not make the
+    inequality false, and `NoVerdictError` if none was found.
+    """
+    clock, statement = Clock(time_limit, progress), read_statement(polynomial, where, floats)
+    return SumOfSquares(find_identity(statement, _degree(degree), None, clock)[0])
+
+
+def lower_bound(
+    polynomial: Any,
+    where: Iterable[Any] | None = (),
+    *,
+    degree: int | None = None,
+    digits: int = DEFAULT_DIGITS,
+    floats: Floats = "decimal",
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> SumOfSquares:
+    """The greatest number that `sum_of_squares` can prove the polynomial to be at least, or if that
+    is not found as a rational, one within so many `digits` of it. The degree is by default the
+    lowest that gives any bound; a higher one may give a better."""
+    require_digits(digits)
+    clock, statement = Clock(time_limit, progress), read_statement(polynomial, where, floats)
+    return SumOfSquares(*find_identity(statement, _degree(degree), int(digits), clock))
+
+
+def _degree(degree: Any) -> int | None:
+    if degree is not None and (isinstance(degree, bool) or not isinstance(degree, Integral)):
+        raise InputError(f"the degree must be a whole number, not {degree!r}")
+    return None if degree is None else int(degree)

@@ -1,0 +1,110 @@
+"""A polynomial and its constraints, read exactly from SymPy."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.polys.rings import PolyElement, PolyRing
+
+from exactipm.errors import InputError
+from exactipm.modelling.symbolic import named_constraints, natural_order
+from exactipm.problems.arrays import exact_number
+from exactipm.problems.floats import Floats
+from exactipm.rationals import Rational, clip
+
+Exponents = tuple[int, ...]
+
+_HIGHEST_DEGREE = 1000  # expanding more could take all memory, and no program would be solved
+
+
+class Constraint(NamedTuple):
+    polynomial: PolyElement  # which is not negative, or else zero
+    is_equation: bool
+
+
+class Statement(NamedTuple):
+    polynomial: PolyElement
+    constraints: tuple[Constraint, ...]
+
+
+def coefficients(polynomial: PolyElement) -> dict[Exponents, Rational]:
+    return {key: Rational(int(c.numerator), int(c.denominator)) for key, c in polynomial.items()}
+
+
+def from_coefficients(ring: PolyRing, terms: Mapping[Exponents, Rational]) -> PolyElement:
+    return ring({key: ring.domain(*map(int, c.as_integer_ratio())) for key, c in terms.items()})
+
+
+def degree_of(polynomial: PolyElement) -> int:
+    return max(map(sum, polynomial), default=0)
+
+
+def read_statement(polynomial: Any, where: Iterable[Any] | None, floats: Floats) -> Statement:
+    places = [("the polynomial", _expression(polynomial, "the polynomial", floats), False)]
+    for name, relation in named_constraints(where):
+        place = f"constraint {clip(name)}"
+        sides, is_equation = _sides(relation, place)
+        larger, smaller = (_expression(side, place, floats) for side in sides)
+        places.append((place, larger - smaller, is_equation))
+    leaves = set().union(*(_leaves(expression, place) for place, expression, _ in places))
+    if len(set(map(str, leaves))) < len(leaves):
+        raise InputError("two different symbols have the same name")
+    ring = PolyRing(sorted(leaves, key=natural_order) or [sympy.Dummy("x")], sympy.QQ)
+    first, *rest = (Constraint(ring.from_expr(e), is_equation) for _, e, is_equation in places)
+    return Statement(first.polynomial, tuple(own for own in rest if own.polynomial))
+
+
+def _sides(relation: Any, place: str) -> tuple[tuple[Any, Any], bool]:
+    """A strict inequality is weakened, so what is proved holds on its set too."""
+    if isinstance(relation, bool) or relation is sympy.true or relation is sympy.false:
+        raise InputError(
+            f"{place} is {relation} already: write Eq(a, b) in place of a == b, and where a "
+            "symbol's assumptions decide g >= 0, give g itself"
+        )
+    if isinstance(relation, sympy.Eq):
+        return (relation.lhs, relation.rhs), True
+    if isinstance(relation, sympy.Ge | sympy.Gt | sympy.Le | sympy.Lt):
+        return (relation.gts, relation.lts), False
+    return (relation, 0), False
+
+
+def _expression(value: Any, place: str, floats: Floats) -> Any:
+    if isinstance(value, str):  # text is never evaluated
+        raise InputError(f"{place} must be a SymPy expression, not text")
+    if isinstance(value, sympy.Poly | PolyElement):
+        value = value.as_expr()
+    if not isinstance(value, sympy.Basic):
+        return _number(value, place, floats)
+    if not isinstance(value, sympy.Expr) or value.is_Matrix:
+        raise InputError(f"{place}, {clip(str(value), 60)}, is not a polynomial or an inequality")
+    value = value.doit() if value.has(sympy.Sum, sympy.Product) else value
+    return value.xreplace({own: _number(own, place, floats) for own in value.atoms(sympy.Float)})
+
+
+def _number(value: Any, place: str, floats: Floats) -> Any:
+    return sympy.Rational(*map(int, exact_number(value, place, floats).as_integer_ratio()))
+
+
+def _leaves(expression: Any, place: str) -> set[Any]:
+    """The variables of what must be a polynomial with rational coefficients."""
+    found = set()
+
+    def degree(node: Any) -> int:
+        if node.is_Rational:
+            return 0
+        if node.is_Add or node.is_Mul:
+            degrees = list(map(degree, node.args))
+            return max(degrees) if node.is_Add else sum(degrees)
+        if node.is_Pow and node.exp.is_Integer and node.exp > 0:
+            return int(node.exp) * max(degree(node.base), 1)
+        if not node.is_symbol or not node.is_commutative or node.is_real is False:
+            raise InputError(
+                f"{place} is not a polynomial in real variables with rational coefficients: "
+                f"it has {clip(str(node), 60)}"
+            )
+        found.add(node)
+        return 1
+
+    if degree(expression) > _HIGHEST_DEGREE:
+        raise InputError(f"{place} passes the limit on degree, {_HIGHEST_DEGREE}")
+    return found
