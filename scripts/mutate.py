@@ -28,9 +28,13 @@ STORED = "logic/test_stored.py::test_a_stored_proof_opens_whole_and_holds"
 SUITES = {
     "certificates/algebraic.py": "algebraic/test_checker.py",
     "certificates/bases.py": "certificates/test_bases.py",
+    "certificates/conic.py": "conic/test_checker.py",
+    "certificates/definiteness.py": "conic/test_definiteness.py",
+    "squares/identities.py": "squares/test_identities.py",
     "certificates/staircases.py": "certificates/test_staircases.py",
     "certificates/enclosures.py": "certificates/test_enclosures.py",
-    "certificates/identity.py": "certificates/test_identity.py algebraic/test_checker.py",
+    "certificates/identity.py": "certificates/test_identity.py algebraic/test_checker.py"
+    " conic/test_checker.py",
     "certificates/matrices.py": "certificates/test_matrices.py certificates/test_checker.py",
     "certificates/*.py": "certificates",
     "algebraic/roots.py": "algebraic/test_roots.py algebraic/test_checker.py",

@@ -24,7 +24,7 @@ class Measurement:
     answer: dict = field(default_factory=dict)  # exactipm's JSON, without its vectors
 
 
-def _measure(command: list[str], cap: float, output) -> Measurement:
+def measure_process(command: list[str], cap: float, output) -> Measurement:
     """The time is the processor's, of the process and its children; the cap is by the clock."""
     start = time.perf_counter()
     process = subprocess.Popen(
@@ -58,7 +58,7 @@ def _measure(command: list[str], cap: float, output) -> Measurement:
 def run_exactipm(model: Path, cap: float) -> Measurement:
     with tempfile.TemporaryFile("w+") as output:
         command = [sys.executable, "-m", "exactipm", "solve", str(model), "--json"]
-        measurement = _measure(command, cap, output)
+        measurement = measure_process(command, cap, output)
         if measurement.status == "capped":
             return measurement
         # A child's peak memory starts at its parent's, so the long vectors are never loaded here.
@@ -79,7 +79,9 @@ def run_exactipm(model: Path, cap: float) -> Measurement:
 def run_exactipm_briefly(model: Path, cap: float) -> Measurement:
     """As a person would: it prints the verdict and a few values, not the whole solution."""
     with tempfile.TemporaryFile("w+") as output:
-        measurement = _measure([sys.executable, "-m", "exactipm", "solve", str(model)], cap, output)
+        measurement = measure_process(
+            [sys.executable, "-m", "exactipm", "solve", str(model)], cap, output
+        )
         facts = dict(re.findall(r"^(status|objective|verified) +(.*)", output.read(), re.MULTILINE))
     if measurement.status != "capped" and "verified" in facts:
         measurement.status = facts["status"]
@@ -119,7 +121,7 @@ PEERS = {
 def run_peer(name: str, model: Path, cap: float) -> Measurement:
     command, phrases = PEERS[name]
     with tempfile.TemporaryFile("w+", errors="replace") as output:
-        measurement = _measure([*command, str(model)], cap, output)
+        measurement = measure_process([*command, str(model)], cap, output)
         text = output.read().lower()
     if measurement.status != "capped":
         told = (verdict for verdict, phrase in phrases.items() if phrase.lower() in text)

@@ -53,12 +53,18 @@ class ConicCertificate(RichDisplay):
 
 def check_conic(claim: ConicCertificate) -> tuple[str, ...]:
     """Return the conditions that were proved, or raise `CertificateError` naming a false one."""
-    require(type(claim.problem) is SDP, "shape", "the problem", "is no semidefinite program")
+    given = {name for name in ("x", "Y", "ray") if getattr(claim, name) is not None}
+    kinds = [
+        type(part) for part in (claim.problem, claim.field, *(getattr(claim, k) for k in given))
+    ]
+    is_shaped = kinds == [SDP, NumberField, *[Witness] * len(given)]
+    require(is_shaped, "shape", "this", "is no claim about a semidefinite program")
     check_field(claim.field)
     problem, bounds = claim.problem, (claim.lower, claim.upper)
     proved = ["number field"] * (claim.field.degree > 1)
-    given = {name for name in ("x", "Y", "ray") if getattr(claim, name) is not None}
-    require(given in _EVIDENCE.get(claim.status, ()), "evidence", "it", "does not fit the status")
+    require(
+        given in _EVIDENCE.get(claim.status, ()), "evidence", "the points", "do not fit the status"
+    )
     if claim.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         require(bounds == (None, None), "evidence", "a ray", "proves no bound")
     if claim.status == Status.INFEASIBLE:

@@ -1,9 +1,9 @@
 """A proof that a dense symmetric matrix is positive definite, by Cholesky's method in integers.
 
-Scale the matrix, and round each entry to an integer, which moves it by less than 2. Take a margin
-off the diagonal, and factor with rounded roots and quotients. Then the scaled matrix is LL' + R.
-Off the diagonal, R holds the quotients' remainders, each less than a pivot; on it, at least the
-margin. With a margin that makes R diagonally dominant, both terms are semidefinite.
+Scale rows and columns alike, and round each entry to an integer, which moves it by less than 2.
+Take a margin off the diagonal, and factor with rounded roots and quotients. Then the scaled matrix
+is LL' + R. Off the diagonal, R holds the quotients' remainders, each less than a pivot; on it, at
+least the margin. With a margin that makes R diagonally dominant, R is definite.
 """
 
 from collections.abc import Sequence
@@ -12,29 +12,29 @@ from operator import mul
 from gmpy2 import isqrt, mpq
 
 from exactipm.algebraic.field import Exact, approximate
-from exactipm.problems.algebraic import cleared
+from exactipm.problems.algebraic import bit_length, cleared
 from exactipm.rationals import Integer, magnitude
 
 _FIRST_BITS = 128
 
 
 def is_definite(rows: Sequence[Sequence[Exact]]) -> bool:
-    """Only the lower triangle is read."""
-    lower = [row[: i + 1] for i, row in enumerate(rows)]
-    if not all(row[-1] > 0 for row in lower):
+    if not all(row[i] > 0 for i, row in enumerate(rows)):
         return False
-    top, bits = max((_magnitude(row[-1]) for row in lower), default=0), _FIRST_BITS
-    while lower:
-        scale = mpq(2) ** (2 * bits - top)
-        whole = [[_rounded(value * scale) for value in row] for row in lower]
-        margin = len(whole) * (isqrt(max(row[-1] for row in whole)) + 2)
-        if _has_factor(whole, margin):
-            break
+    sizes, bits = [_magnitude(row[i]) // 2 for i, row in enumerate(rows)], _FIRST_BITS
+    while True:
+        scales = [mpq(2) ** (bits - size) for size in sizes]
+        lower = [
+            [_rounded(value * (own * other)) for value, other in zip(row[: i + 1], scales)]
+            for i, (row, own) in enumerate(zip(rows, scales))
+        ]
+        margin = len(lower) * (isqrt(max((row[-1] for row in lower), default=0)) + 3)
+        if _has_factor(lower, margin):
+            return True
         # Without a factor even after adding the margin, more bits would not help.
-        if not _has_factor(whole, -2 * margin) or bits > _enough_bits(lower):
+        if not _has_factor(lower, -2 * margin) or bits > _enough_bits(rows):
             return False
         bits *= 2
-    return True
 
 
 def _magnitude(value: Exact) -> int:
@@ -58,11 +58,7 @@ def _has_factor(lower: list[list[Integer]], margin: Integer) -> bool:
     return True
 
 
-def _enough_bits(lower: Sequence[Sequence[Exact]]) -> int:
-    """The determinant of a regular matrix of integers is at least 1, so no eigenvalue is much less
-    than the largest to the power of minus the order."""
-    entries, _ = cleared([value for row in lower for value in row])
-    lengths = (
-        sum(k.bit_length() for k in getattr(v, "integers", None) or [v // 1]) for v in entries
-    )
-    return 2 * len(lower) * (int(max(lengths)) + len(lower).bit_length())
+def _enough_bits(rows: Sequence[Sequence[Exact]]) -> int:
+    """With whole rows, a regular matrix has a determinant of at least 1. That bounds its least
+    eigenvalue, by Hadamard's inequality."""
+    return sum(max(map(bit_length, cleared(row)[0])) + 2 * len(rows).bit_length() for row in rows)

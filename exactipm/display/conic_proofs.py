@@ -7,6 +7,7 @@ from exactipm.algebraic.field import Exact
 from exactipm.certificates.claims import Status
 from exactipm.certificates.conic import ConicCertificate, Witness
 from exactipm.display.styles import Style
+from exactipm.display.verdicts import subject_of
 from exactipm.problems.conic import Block, Cone, parts, spans
 from exactipm.rationals import ZERO
 from exactipm.solver.bounds import outward
@@ -46,7 +47,7 @@ class _Writer:
 
     def program(self) -> Iterator[str]:
         problem, style = self.problem, self.style
-        yield f"The problem is to {problem.sense}imise"
+        yield f"{subject_of(problem)} is to {problem.sense}imise"
         terms = [*zip(problem.c, self.names), (problem.constant, "")]
         yield style.lines([style.math(style.sum(terms))])
         if len(problem.offset) + problem.A.nonzeros > _MOST_SHOWN:
@@ -95,7 +96,7 @@ class _Writer:
         cells = (cell for block in self.problem.blocks for cell in block.cells)
         pairs = zip(cells, self.claim.Y.values, self.problem.offset)
         value = sum(((1 if i == j else 2) * y * b for (i, j), y, b in pairs), ZERO)
-        yield "Theorem. The problem is infeasible."
+        yield "Theorem. This problem is infeasible."
         yield "Proof."
         yield from self._dual()
         yield self._say("But the variables cancel in that sum, which is {} at every $x$.", value)
@@ -103,7 +104,7 @@ class _Writer:
     def unbounded(self) -> Iterator[str]:
         assert self.claim.ray is not None
         rate = sum((c * d for c, d in zip(self.problem.c, self.claim.ray.values)), ZERO)
-        yield f"Theorem. The problem is unbounded {'below' if self.problem.sign > 0 else 'above'}."
+        yield f"Theorem. This problem is unbounded {'below' if self.problem.sign > 0 else 'above'}."
         yield self._say("Proof. This point $p$ is feasible:")
         yield self._point(self.claim.x)
         yield self._say("For this direction $d$, the blocks of $S(d) - S(0)$ lie in their cones:")
@@ -138,7 +139,7 @@ class _Writer:
         claim, style = self.claim, self.style
         if claim.status == Status.OPTIMAL:
             yield self._say(
-                f"Theorem. The problem has the {self.problem.sense}imum {{}}.", claim.lower
+                f"Theorem. This problem has the {self.problem.sense}imum {{}}.", claim.lower
             )
             return
         lower, upper = outward(claim.lower, claim.upper)

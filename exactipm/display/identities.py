@@ -19,7 +19,7 @@ _LATEX = Writer(
 
 
 def identity_proof(identity: Identity, style: Style) -> Iterator[str]:
-    writer, (f, constraints) = _LATEX if style is LATEX else Writer(style.name), identity.statement
+    writer, (f, constraints) = _LATEX if style is LATEX else Writer(), identity.statement
 
     def display(*formulas: str) -> str:
         if style is not LATEX:

@@ -17,14 +17,14 @@ from exactipm.certificates.claims import (
 )
 from exactipm.display.styles import Style
 from exactipm.display.summaries import Evidence, evidence
-from exactipm.problems import LCP, Problem
+from exactipm.problems import LCP
 from exactipm.rationals import ZERO, dot
 from exactipm.solver.result import Result
 
 _SYMBOLS = {"x": "x", "y": "y", "ray": "d", "direction": "d"}
 
 
-def subject_of(problem: Problem | LCP) -> str:
+def subject_of(problem: object) -> str:
     relaxed = getattr(problem, "relaxed", False)
     return "The relaxation, with integrality dropped," if relaxed else "The problem"
 

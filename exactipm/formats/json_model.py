@@ -202,6 +202,7 @@ class _Reader:
             constant=self.values.number(self.given.get("constant", "0"), "constant"),
             sense=self._sense(),
             name=self._common()["name"],
+            relaxed=self.given.get("comment") == RELAXATION,
         )
 
     def program(self, kind: str) -> Problem:

@@ -39,7 +39,7 @@ _OPENINGS: dict[Format, str] = {
     "json": r"[{\[]",
     "lp": r"(?:min|max)(?:imi[sz]e|imum)?\b",
     "mps": r"(?:name|rows|objsense?|objname)\b",
-    "sdpa": r"""["#]|\+?[0-9]+(?:\.0*)?\s*(?:$|=|[a-z(#"*])""",
+    "sdpa": r"""["#]|\+?[0-9]+(?:\.0*)?[\s,]*(?:$|[^\s,0-9.])""",
 }
 
 
@@ -70,7 +70,8 @@ def read(
         elif format == "sdpa":
             from exactipm.formats.sdpa import read_sdpa
 
-            model, messages = cast(Model, read_sdpa(text, limits)), []
+            program, messages = read_sdpa(text, limits, relax=relax)
+            model = cast(Model, program)
         else:
             rule: Final = "stand-ins" if infinity is STAND_INS else threshold
             draft = _draft(text, format, ReadOptions(relax, rule, limits))
@@ -158,7 +159,11 @@ def write(model: Model, path: PathLike, *, format: Format | None = None) -> None
         else:
             text = lp_text(model) if format == "lp" else mps_text(model, format == "fixed-mps")
     write_text(path, text)
-    if format != "json" and isinstance(model, Problem):
+    if format == "sdpa" and "/" in text:
+        _warn(
+            path, ["it holds fractions p/q, which other solvers misread; scale them away for those"]
+        )
+    elif format != "json" and isinstance(model, Problem):
         _warn(path, caveats(model, mps=format != "lp"))
 
 

@@ -5,10 +5,12 @@ negative for diagonal ones, and c. Then each line is `k block row column value`.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactipm.errors import InputError
+from exactipm.formats.draft import RELAXATION
 from exactipm.formats.faults import LineError, quoted
 from exactipm.formats.number_table import Numbers
 from exactipm.formats.numerals import numeral
@@ -17,9 +19,10 @@ from exactipm.problems import Matrix
 from exactipm.problems.conic import SDP, Block, Cone, packed, spans
 from exactipm.rationals import ZERO, Rational
 
-_COMMENT = re.compile(r'["*#]')
+_COMMENT = re.compile(r"""^\s*["*#]|\s(?:["#]|\*(?!\s*[-+.\d]))""")  # 2 * 3 is not 2
+_SECTION = re.compile(r"^[ \t]*\*(INTEGER|RANK1)\b", re.MULTILINE)  # SCIP-SDP's, hidden as comments
 _PUNCTUATION = str.maketrans("{}(),", "     ")
-_STARTS_A_NUMBER = re.compile(r"[-+.\d]")
+_STARTS_A_NUMBER = re.compile(r"[-+\u2212]?\.?\d")
 _WHOLE = re.compile(r"([-+]?)0*([0-9]{1,18})(?:\.0*)?")
 _FIELDS = "matrix", "block", "row", "column"
 
@@ -29,11 +32,12 @@ class _Line(NamedTuple):
     words: list[str]
 
 
-def read_sdpa(text: str, limits: Limits) -> SDP:
-    lines, numbers = _lines(text), Numbers(limits)
+def read_sdpa(text: str, limits: Limits, *, relax: bool = False) -> tuple[SDP, list[str]]:
+    """The model, and the warnings about how it was read."""
+    lines, numbers, relaxed = _lines(text), Numbers(limits), _is_relaxed(text, relax)
 
-    def header(subject: str, count: int = 1) -> list[tuple[int, str]]:
-        return _header(lines, subject, count, text.rstrip().count("\n") + 1)
+    def header(subject: str, count: int = 1, *, remarks: bool = True) -> list[tuple[int, str]]:
+        return _header(lines, subject, count, text.rstrip().count("\n") + 1, remarks)
 
     ((line, word),) = header("the number of variables")
     m = _within(line, word, "the number of variables", 0, limits.dimension)
@@ -42,33 +46,58 @@ def read_sdpa(text: str, limits: Limits) -> SDP:
         "the blocks' sizes", _within(line, word, "the number of blocks", 1, limits.dimension)
     )
     blocks = [_block(k, *size, limits) for k, size in enumerate(sizes, 1)]
-    c = tuple(_number(*cost, numbers) for cost in header("the costs", m))
+    costs = header("the costs", m, remarks=False)
+    c = tuple(_number(*cost, numbers) for cost in costs)
     entries = list(lines)
     _require_moderate(blocks, len(entries), sizes[0][0], limits)
     rows = _coordinates(entries, blocks, m, numbers)
     offset = tuple(-row.pop(-1, ZERO) for row in rows)
     variables = tuple(f"x{k}" for k in range(1, m + 1))
     A = Matrix.from_rows(rows, m)
-    return SDP(variables=variables, blocks=tuple(blocks), c=c, A=A, offset=offset)
+    model = SDP(variables=variables, blocks=tuple(blocks), c=c, A=A, offset=offset, relaxed=relaxed)
+    return model, _doubts(costs)
+
+
+def _is_relaxed(text: str, relax: bool) -> bool:
+    sections = list(_SECTION.finditer(text))
+    for section in sections:
+        line = text.count("\n", 0, section.start()) + 1
+        if section[1] == "RANK1":
+            raise LineError(line, "a condition of rank one is no part of a semidefinite program")
+        if not relax:
+            raise LineError(
+                line, "variables must be continuous; --relax or relax=True drops integrality"
+            )
+    return bool(sections) or f'" {RELAXATION}' in text
+
+
+def _doubts(costs: list[tuple[int, str]]) -> list[str]:
+    """If five costs are missing, the first entry is taken for them."""
+    counts = Counter(line for line, _ in costs)
+    first, last = (counts[line] for line in (min(counts, default=0), max(counts, default=0)))
+    if last != len(_FIELDS) + 1 or first == last:
+        return []
+    return [f"line {max(counts)}: its five numbers are read as the last costs, and not as an entry"]
 
 
 def _lines(text: str) -> Iterator[_Line]:
     for number, line in enumerate(text.split("\n"), 1):
-        if (mark := _COMMENT.search(line)) and not line[: mark.start()][-1:].strip():
-            line = line[: mark.start()]  # a mark within a word is no comment: 2*3 is not 2
-        if words := line.translate(_PUNCTUATION).split():
+        if words := _COMMENT.split(line, maxsplit=1)[0].translate(_PUNCTUATION).split():
             yield _Line(number, words)
 
 
-def _header(lines: Iterator[_Line], subject: str, count: int, last: int) -> list[tuple[int, str]]:
-    """So many words, with their lines. A remark such as `= mDIM` may follow the last."""
+def _header(
+    lines: Iterator[_Line], subject: str, count: int, last: int, remarks: bool
+) -> list[tuple[int, str]]:
+    """So many words, with their lines. After the last may come a remark such as `= mDIM`, or with
+    `remarks` any that starts with no number."""
     found: list[tuple[int, str]] = []
     while len(found) < count:
         if (line := next(lines, None)) is None:
             raise LineError(last, f"the file ends where {subject} should be")
         words, wanted = " ".join(line.words).partition("=")[0].split(), count - len(found)
-        if len(words) > wanted and _STARTS_A_NUMBER.match(words[wanted]):
-            begun = f", from line {found[0][0]} on" if found else ""
+        if len(words) > wanted and (not remarks or _STARTS_A_NUMBER.match(words[wanted])):
+            begun = f", from line {found[0][0]} on," if found else ""
             cause = f"{subject}{begun} should end before {quoted(words[wanted])}"
             raise LineError(line.number, f"{cause}: {count} {'are' if count > 1 else 'is'} needed")
         if not words:
@@ -153,7 +182,11 @@ def sdpa_text(problem: SDP) -> str:
             raise InputError(f"an SDPA file cannot hold {subject}; JSON can")
     sizes = (-block.size if block.cone == Cone.ORTHANT else block.size for block in problem.blocks)
     head = [len(problem.c), len(problem.blocks), " ".join(map(str, sizes))]
-    lines = [*map(str, head), " ".join(map(numeral, problem.c))]
+    lines = [
+        *[f'" {RELAXATION}'] * problem.relaxed,
+        *map(str, head),
+        " ".join(map(numeral, problem.c)),
+    ]
     places = [
         f"{k} {j + 1} {i + 1}" for k, block in enumerate(problem.blocks, 1) for i, j in block.cells
     ]

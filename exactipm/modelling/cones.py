@@ -139,6 +139,7 @@ class Cones:
             offset=tuple(entry.get((), ZERO) for entry in entries),
             constant=linear.constant,
             sense=linear.sense,
+            relaxed=linear.relaxed,
         )
 
 

@@ -109,6 +109,11 @@ def cleared(vector: Sequence[Exact]) -> tuple[list[Exact], Integer]:
     return [value * scale for value in vector], scale
 
 
+def bit_length(whole: Exact) -> int:
+    """Of a number that is `cleared`, with all its coefficients."""
+    return int(sum(k.bit_length() for k in getattr(whole, "integers", None) or [whole // 1]))
+
+
 def dot(A: Matrix, x: Sequence[Exact]) -> list[Exact]:
     rows = zip(A.indices, A.values)
     return [sum(map(mul, values, map(x.__getitem__, columns)), ZERO) for columns, values in rows]

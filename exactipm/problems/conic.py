@@ -92,7 +92,8 @@ def weights(blocks: Sequence[Block]) -> list[int]:
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SDP(RichDisplay):
     """min or max of constant + c'x, with each block of Ax + offset in its cone. The variables are
-    free. `sdp_problem` builds one from matrices."""
+    free. `sdp_problem` builds one from matrices. As in a `Problem`, `relaxed` records that
+    integrality was dropped, and neither it nor the title counts in comparisons."""
 
     variables: tuple[str, ...]
     blocks: tuple[Block, ...]
@@ -102,6 +103,7 @@ class SDP(RichDisplay):
     constant: Rational = ZERO
     sense: Literal["min", "max"] = "min"
     name: str = field(default="", compare=False)
+    relaxed: bool = field(default=False, compare=False)
 
     kind: ClassVar[str] = CONIC_KIND
 

@@ -12,7 +12,7 @@ from exactipm.problems.floats import Floats
 from exactipm.rationals import to_fraction
 from exactipm.squares.identities import Identity
 from exactipm.squares.search import find_identity
-from exactipm.squares.statements import read_statement
+from exactipm.squares.statements import HIGHEST_DEGREE, read_statement
 from exactipm.squares.writing import Writer
 
 
@@ -88,6 +88,10 @@ def lower_bound(
 
 
 def _degree(degree: Any) -> int | None:
-    if degree is not None and (isinstance(degree, bool) or not isinstance(degree, Integral)):
-        raise InputError(f"the degree must be a whole number, not {degree!r}")
-    return None if degree is None else int(degree)
+    if degree is None:
+        return None
+    if isinstance(degree, bool) or not isinstance(degree, Integral) or int(degree) > HIGHEST_DEGREE:
+        raise InputError(
+            f"the degree must be a whole number up to {HIGHEST_DEGREE}, not {degree!r}"
+        )
+    return int(degree)

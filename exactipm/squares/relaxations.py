@@ -36,10 +36,19 @@ class _Part(NamedTuple):
 
 class Relaxation:
     """For identities of at most this degree. With `seeks_bound`, the greatest constant that can be
-    taken off the polynomial is the optimal value."""
+    taken off the polynomial is the optimal value. A `sparse` one has only the monomials whose
+    squares are in the polynomial, so its failure shows nothing."""
 
-    def __init__(self, statement: Statement, degree: int, seeks_bound: bool, clock: Clock) -> None:
-        self._statement, self._clock = statement, clock
+    def __init__(
+        self,
+        statement: Statement,
+        degree: int,
+        seeks_bound: bool,
+        clock: Clock,
+        *,
+        sparse: bool = False,
+    ) -> None:
+        self._statement, self._clock, self._is_sparse = statement, clock, sparse
         self._ring, costs = statement.polynomial.ring, coefficients(statement.polynomial)
         one = self._ring.zero_monom
         self._parts = [
@@ -67,7 +76,10 @@ class Relaxation:
         def up_to(most: int) -> list[Exponents]:
             return monomials_within(ring.zero_monom, [most] * ring.ngens, 0, most)
 
-        free = up_to(degree // 2) if constraints else newton_basis(support, self._clock)
+        if self._is_sparse:
+            free = [tuple(k // 2 for k in m) for m in support if not any(k % 2 for k in m)]
+        else:
+            free = up_to(degree // 2) if constraints else newton_basis(support, self._clock)
         yield from (_Part(Cone.SEMIDEFINITE, own, ring.one) for own in symmetry.classes(free))
         for g, is_equation in constraints:
             spare = degree - degree_of(g)

@@ -8,7 +8,7 @@ from exactipm.certificates.claims import Status
 from exactipm.certificates.conic import ConicCertificate
 from exactipm.clock import Clock
 from exactipm.errors import InputError, NotSumOfSquaresError, NoVerdictError
-from exactipm.rationals import Rational, magnitude
+from exactipm.rationals import ZERO, Rational, magnitude
 from exactipm.solver.conic.pipeline import solve_conic
 from exactipm.squares.identities import Identity
 from exactipm.squares.monomials import TooLargeError
@@ -28,6 +28,8 @@ def find_identity(
     own = degree_of(statement.polynomial)
     if degree is not None and degree < own:
         raise InputError(f"the degree must be at least the polynomial's own, {own}, not {degree}")
+    if digits is None and (short := _sparse_identity(statement, own, clock)):
+        return short, True
     lowest = max([own, *(degree_of(each.polynomial) for each in statement.constraints)])
     lowest += lowest % 2
     is_fixed = degree is not None or not statement.constraints
@@ -54,6 +56,16 @@ def find_identity(
     raise NoVerdictError(
         f"nothing was found, though a higher degree may do; at the last, {failure}"
     )
+
+
+def _sparse_identity(statement: Statement, degree: int, clock: Clock) -> Identity | None:
+    """It is short, and cheap however many variables there are."""
+    if statement.constraints:
+        return None
+    relaxation = Relaxation(statement, degree, False, clock, sparse=True)
+    result = _solved(relaxation, None, clock, rational=True)
+    Y = result and result.certificate.Y
+    return relaxation.identity(Y.values, ZERO) if Y else None
 
 
 def _solved(relaxation: Relaxation, digits: int | None, clock: Clock, *, rational: bool) -> Any:

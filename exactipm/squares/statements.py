@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.polys.rings import PolyElement, PolyRing
 
-from exactipm.errors import InputError
+from exactipm.errors import InputError, warn
 from exactipm.modelling.symbolic import named_constraints, natural_order
 from exactipm.problems.arrays import exact_number
 from exactipm.problems.floats import Floats
-from exactipm.rationals import Rational, clip
+from exactipm.rationals import Rational, clip, decimal_text, parse
 
 Exponents = tuple[int, ...]
 
-_HIGHEST_DEGREE = 1000  # expanding more could take all memory, and no program would be solved
+HIGHEST_DEGREE = 1000  # expanding more could take all memory, and no program would be solved
+_TYPED_DIGITS, _FLOAT_DIGITS = 14, 17  # a float with more than the first was hardly typed so
 
 
 class Constraint(NamedTuple):
@@ -82,7 +83,14 @@ def _expression(value: Any, place: str, floats: Floats) -> Any:
 
 
 def _number(value: Any, place: str, floats: Floats) -> Any:
-    return sympy.Rational(*map(int, exact_number(value, place, floats).as_integer_ratio()))
+    number = exact_number(value, place, floats)
+    is_float = isinstance(value, float | sympy.Float) and floats == "decimal"
+    if is_float and number.denominator > 1 and parse(decimal_text(number, _TYPED_DIGITS)) != number:
+        warn(
+            f"{place} holds the float {decimal_text(number, _FLOAT_DIGITS)}, which is read as that "
+            "decimal. If it was rounded, write it with Rational, or pass floats='simple'"
+        )
+    return sympy.Rational(*map(int, number.as_integer_ratio()))
 
 
 def _leaves(expression: Any, place: str) -> set[Any]:
@@ -105,6 +113,6 @@ def _leaves(expression: Any, place: str) -> set[Any]:
         found.add(node)
         return 1
 
-    if degree(expression) > _HIGHEST_DEGREE:
-        raise InputError(f"{place} passes the limit on degree, {_HIGHEST_DEGREE}")
+    if degree(expression) > HIGHEST_DEGREE:
+        raise InputError(f"{place} passes the limit on degree, {HIGHEST_DEGREE}")
     return found

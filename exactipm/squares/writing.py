@@ -1,5 +1,6 @@
 """An identity on one line, in any notation. The plain one is what SymPy reads."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -9,10 +10,16 @@ from exactipm.rationals import Rational
 from exactipm.squares.identities import Identity
 from exactipm.squares.statements import coefficients
 
+_PLAIN_NAME = re.compile(r"[^\W\d]\w*(\[[0-9, ]+\])?")
+
+
+def _plain(name: str) -> str:
+    return name if _PLAIN_NAME.fullmatch(name) else f"Symbol({name!r})"
+
 
 @dataclass(frozen=True)
 class Writer:
-    name: Callable[[str], str] = str
+    name: Callable[[str], str] = _plain
     number: Callable[[Rational], str] = str
     joined: Callable[[Iterable[str]], str] = " ".join
     times: str = "*"

@@ -8,6 +8,7 @@ import re
 
 import pytest
 
+from exactipm import verify
 from exactipm.certificates.checker import check
 from exactipm.errors import CertificateError, InputError
 from exactipm.formats import read, read_certificate, write
@@ -98,3 +99,29 @@ def test_damaged_certificates(root):
         except (InputError, CertificateError) as error:
             outcomes.add(type(error))
     assert outcomes == {InputError, CertificateError}
+
+
+def test_damaged_sdpa_files(root, tmp_path, load):
+    """What is still read is written, and read again, as the same model."""
+    text, rng, refused = (root / "examples/pentagon.dat-s").read_text(), random.Random(4), 0
+    for _ in range(4 * ROUNDS):
+        try:
+            model = load(damaged_text(text, rng), format="sdpa")
+        except InputError as error:
+            refused += 1
+            assert re.search(r"line \d+: ", str(error))
+        else:
+            write(model, tmp_path / "again.dat-s")
+            assert read(tmp_path / "again.dat-s") == model
+    assert 0 < refused < 4 * ROUNDS
+
+
+def test_damaged_certificates_of_sdps(root):
+    documents = [json.loads(p.read_text()) for p in sorted(root.glob("tests/stored/sdp-v1/cert*"))]
+    rng, outcomes = random.Random(5), set()
+    for _ in range(4 * ROUNDS):
+        try:
+            verify(damaged_document(rng.choice(documents), rng))
+        except (InputError, CertificateError) as error:
+            outcomes.add(type(error))
+    assert outcomes >= {InputError, CertificateError}

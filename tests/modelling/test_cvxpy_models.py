@@ -149,14 +149,17 @@ def test_relaxing_some_entries():
 
 x = cp.Variable(2, name="x")
 REFUSED = {
-    "constraint c0: Pnorm of variables": cp.norm(x) <= 1,
+    "constraint c0: Pnorm of variables": cp.norm(x, 3) <= 1,
     "exp of variables": cp.exp(x) <= 1,
     "exponent 1/2": cp.sqrt(x) >= 1,
-    "quadratic term": cp.sum_squares(x) <= 1,
-    "SOC constraint": cp.SOC(x[0], x),
-    "PSD constraint": cp.diag(x) >> 0,
+    "quadratic term": cp.sum_squares(x) == 1,
+    "quadratic part is not convex": cp.sum_squares(x) >= 1,
+    "norm is used in a way": cp.norm(x) >= 1,
+    "lambda_max is used in a way": cp.lambda_min(cp.diag(x)) <= 1,
+    "c0: abs is used in a way": cp.diag(cp.abs(x)) >> 0,
+    "must not be quadratic": cp.diag(cp.square(x)) >> 0,
     "FiniteSet constraint": cp.FiniteSet(x, [1, 2]),
-    "variable S: the attribute PSD": cp.Variable((2, 2), name="S", PSD=True) == 0,
+    "variable S: the attribute hermitian": cp.Variable((2, 2), name="S", hermitian=True) == 0,
     "attribute complex": cp.Variable(complex=True) == 0,
     "complex numbers": x == 1j,
     "parameter p has no value": x <= cp.Parameter(name="p"),
@@ -179,7 +182,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("message", REFUSED)
-def test_what_is_no_lp_or_qp_is_refused_by_name(message):
+def test_what_is_no_lp_qp_or_sdp_is_refused_by_name(message):
     with pytest.raises(ex.InputError, match=message):
         ex.solve(cp.Problem(cp.Minimize(0), [REFUSED[message]]))
 

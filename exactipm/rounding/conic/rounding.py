@@ -1,5 +1,6 @@
 """Exact points in the cones, from a reading."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -27,24 +28,21 @@ def inside(pair: Pair, point: Point, clock: Clock, within: Face | None = None) -
     return Inside(point, exposed) if exposed else None
 
 
-def rounded_onto(
+def roundings(
     pair: Pair,
     face: Face,
     like: Point,
     reading: Reading,
     clock: Clock,
     cost: Rational | None = None,
-) -> Inside | None:
-    """The shortest point that is found near the reading's limit, with its vector inside the
-    face."""
+) -> Iterator[Inside]:
+    """Points near the reading's limit with their vectors in the face, the shortest first."""
     tried = None
     for target in reading.targets(like.side, like.is_direction):
-        point = pair.point_on(face, like, target, clock, cost)
-        if point is None or point == tried:
-            break
-        if found := inside(pair, tried := point, clock, face):
-            return found
-    return None
+        if (point := pair.point_on(face, like, target, clock, cost)) is None:
+            return
+        if point != tried and (found := inside(pair, tried := point, clock, face)):
+            yield found
 
 
 def exact_optimum(
@@ -62,7 +60,7 @@ def exact_optimum(
     for side, face in zip(Side, faces):
         like = Point(side, [], recogniser.field)
         own = _limit(pair, face, like, reading, recogniser, clock)
-        if (own := own or rounded_onto(pair, face, like, reading, clock)) is None:
+        if (own := own or next(roundings(pair, face, like, reading, clock), None)) is None:
             return None
         found.append(own)
     primal, dual = found

@@ -16,8 +16,8 @@ from exactipm.solver.conic.findings import Findings
 from exactipm.solver.conic.search import SECOND, ConicSearch
 
 # What the search may spend beyond the digits that were asked for. An optimum's degree is low only
-# by some structure, which long decimals rule out and which symmetry makes likely.
-_FOR_SHORT_DATA, _FOR_SYMMETRY = SECOND, 40 * SECOND
+# by some structure, which long decimals make unlikely and symmetry likely.
+_FOR_LONG_DATA, _FOR_SHORT_DATA, _FOR_SYMMETRY = SECOND / 5, SECOND, 40 * SECOND
 _SHORT = 48  # bits of a numerator and its denominator
 _REPEATS = 6  # of an average value in a solution that counts as symmetric
 _TOLD_APART = 1e-11
@@ -51,7 +51,7 @@ class Optimiser:
         self._depth *= _REGULAR_DEPTH if len(self._interiors) == len(Side) else 1
         numbers = set(chain(pair.c, pair.offset, *pair.A.values))
         lengths = (v.numerator.bit_length() + v.denominator.bit_length() for v in numbers)
-        self._allowance = _FOR_SHORT_DATA * (max(lengths, default=0) <= _SHORT)
+        self._allowance = _FOR_SHORT_DATA if max(lengths, default=0) <= _SHORT else _FOR_LONG_DATA
 
     def run(self) -> bool:
         """Whether the pair's exact optimum was found."""
@@ -85,7 +85,7 @@ class Optimiser:
         if iterate.closeness is None or iterate.depth < self._tried_at * _FRESH:
             return
         self._tried_at = min(iterate.depth, iterate.closeness + iterate.depth / 2)
-        if self._allowance and _is_symmetric(reading):
+        if self._allowance == _FOR_SHORT_DATA and _is_symmetric(reading):
             self._allowance, self._deepest = _FOR_SYMMETRY, _DEEPEST_FOR_SYMMETRY
         for found in exact_optimum(self._pair, reading, self._clock, rational=rational) or ():
             self._wants_optimum = False

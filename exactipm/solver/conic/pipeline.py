@@ -167,8 +167,8 @@ class _Pipeline:
             self._offer(own, obstacle)
         is_new = self.shortfalls[self._model_side(side)] != Shortfall.EMPTY
         self._fall_short(side, Shortfall.EMPTY)
-        if is_new and not self._findings.ray and plain_obstacle(root.pair, side, self._clock):
-            found = interior_or_obstacle(root.pair, side, self._clock)
+        if is_new and not self._findings.ray:
+            found = interior_or_obstacle(root.pair, side, self._clock, exposes=False)
             if found and found.point.is_direction:
                 self._offer(root, found)
         return None

@@ -17,8 +17,8 @@ from exactipm.clock import Clock
 from exactipm.linalg.ranks import null_space
 from exactipm.problems import Matrix
 from exactipm.problems.algebra import product
-from exactipm.problems.algebraic import cleared, dot
-from exactipm.rationals import ZERO, Rational, scattered
+from exactipm.problems.algebraic import bit_length, cleared, dot
+from exactipm.rationals import ONE, ZERO, Rational, scattered
 from exactipm.rationals import dot as inner
 from exactipm.rounding.conic.faces import Face, exposed_by
 from exactipm.rounding.conic.pairs import Pair, Point, Side, solution
@@ -94,12 +94,12 @@ class Reduction:
     def _inside(self, point: Point, exposing: Point) -> Point | None:
         """The multiple that is needed is about one over the point's least eigenvalue."""
         whole, scale = cleared(point.values)
-        parts = (k for value in whole for k in getattr(value, "integers", None) or [value // 1])
-        length = max(k.bit_length() for k in (scale, 3, *parts))
+        length = max(2, *map(bit_length, [scale, *whole]))
         for multiple in [ZERO, *(mpq(2) ** (length << k >> 1) for k in range(_MULTIPLES_TRIED))]:
             moved = point.plus(exposing, multiple)
-            if exposed_by(self.pair.blocks, self.pair.vector(moved), self.clock):
-                return moved
+            if face := exposed_by(self.pair.blocks, self.pair.vector(moved), self.clock):
+                # On the boundary, an earlier reduction could not be undone.
+                return moved.plus(exposing, ONE) if any(face.bases) else moved
         return None
 
     def exchanged(self) -> "Reduction | None":

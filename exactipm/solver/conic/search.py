@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from exactipm.clock import Clock
-from exactipm.fields.floating import UNBOUNDED_BITS, Float64
+from exactipm.fields.floating import MPFR, UNBOUNDED_BITS, Float64
 from exactipm.fields.ladder import next_bits, search_field
 from exactipm.linalg.stacks.base import NotDefiniteError
 from exactipm.methods.conic.path import Iterate, follow
@@ -17,6 +17,7 @@ from exactipm.rounding.conic.readings import Reading
 # Its unit is about a nanosecond.
 SECOND = 10**9
 _PRODUCTS_PER_STEP = 10  # of dense matrices
+_LONGEST_COMPILED = 4096  # bits; longer numbers take many seconds to compile, and GMP is as quick
 _STEPS_PER_READING = 5
 _CALLS = 10**6  # the effort of a step apart from its products, for each kind and size of cone
 
@@ -52,7 +53,8 @@ class ConicSearch:
         """Until a reading is enough, or no stage advances."""
         bits, last = Float64.bits, None
         while True:
-            field, depth = search_field(bits), -1 if last is None else last.depth
+            field = search_field(bits) if bits <= _LONGEST_COMPILED else MPFR(bits)
+            depth = -1 if last is None else last.depth
             with field.active(), suppress(NotDefiniteError, OverflowError):
                 embedding = self.scaling.embedding(field, self._clock)
                 if last is None:
