@@ -1,9 +1,7 @@
-"""Run exactipm on a folder of SDPA files, beside SDPA-GMP, and test each answer against the
-folder's.
+"""Run exactipm on a folder of SDPA files, beside SDPA-GMP.
 
-    python scripts/sdp_benchmark.py sdplib/ --peer PYTHON   # whose packages hold
-    sdpa-multiprecision python scripts/sdp_families.py made/ && python scripts/sdp_benchmark.py
-    made/
+    python scripts/sdp_benchmark.py sdplib/ --peer PYTHON   # which has sdpa-multiprecision
+    python scripts/sdp_families.py made/ && python scripts/sdp_benchmark.py made/
 
 Exits with 1 if a verdict or a bound contradicts the folder's answers.json.
 """
@@ -44,7 +42,9 @@ def run_peer(python: str, model: Path, options: str, cap: float) -> dict:
         plain.write_bytes(gzip.decompress(data) if model.suffix == ".gz" else data)
         measure_process([python, str(script), str(plain), *options.split()], cap, output)
         lines = [line for line in output if line.startswith('{"value"')]
-    return json.loads(lines[0]) if lines else {"seconds": cap, "digits": None}
+    answer = json.loads(lines[0]) if lines else {"seconds": cap, "digits": None}
+    # A gap can close by cancellation with a residual, while <X, Y> stays large.
+    return answer | {"digits": answer["digits"] and min(answer["digits"], answer["xy_digits"])}
 
 
 def described(run: Measurement) -> str:
