@@ -1,7 +1,7 @@
 """The time limit, the time spent per phase and the progress reports of one computation."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from time import perf_counter
 
 from exactipm.errors import InputError, NoVerdictError
@@ -12,6 +12,10 @@ LONGEST_TIMER = 1e6  # seconds; every system's timers hold this many
 
 def out_of_time(time_limit: float) -> NoVerdictError:
     return NoVerdictError(f"the time limit of {time_limit:g} s was reached")
+
+
+class _GivenUpError(Exception):
+    """It ends optional work."""
 
 
 class Clock:
@@ -30,10 +34,23 @@ class Clock:
         self.iterations = 0
         self._start = perf_counter()
         self._booked = 0.0
+        self._is_optional = False
 
     def check(self) -> None:
         if self.time_limit is not None and perf_counter() - self._start >= self.time_limit:
             raise out_of_time(self.time_limit)
+        if self._is_optional and self.is_running_out:
+            raise _GivenUpError
+
+    @contextmanager
+    def optional(self) -> Iterator[None]:
+        """The work inside is given up once half of the time is gone."""
+        before, self._is_optional = self._is_optional, True
+        try:
+            with suppress(_GivenUpError):
+                yield
+        finally:
+            self._is_optional = before
 
     @property
     def is_running_out(self) -> bool:

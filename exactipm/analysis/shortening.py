@@ -54,8 +54,8 @@ def shorten(result: Result, *, time_limit: float | None = None) -> Result:
     """A checked result with the same verdict and point, and few and short multipliers.
 
     It shortens the proof of an LP's or a QP's optimum or infeasibility. The result comes back as
-    it is if it has another verdict, is an LCP's, or no shorter proof is found. After `time_limit`
-    seconds, the shortest so far is returned.
+    it is if it has another verdict, is an LCP's or an SDP's, or no shorter proof is found. After
+    `time_limit` seconds, the shortest so far is returned.
     """
     if not isinstance(result, Result):
         raise InputError(

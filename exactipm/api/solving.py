@@ -92,7 +92,7 @@ def solve_model(
         asked |= {"width": width is not None, "start": start is not None}
         for option in filter(asked.get, asked):
             raise InputError(f"{option} is not for a semidefinite program, which this model is")
-        return solve_conic(cast(Any, model), clock, int(digits))
+        return warn_if_fragile(solve_conic(cast(Any, model), clock, int(digits)), clock, tell=tell)
     beginning = start_from(start, model)
 
     def verdict(own: Problem | LCP) -> Result:

@@ -11,7 +11,7 @@ from exactipm.squares.writing import Writer
 _WIDTH = 96
 _LATEX = Writer(
     lambda name: name if name.isascii() and name.isalpha() and len(name) == 1 else tex.name(name),
-    tex.number,
+    LATEX.factor,
     tex.run_on,
     times=r"\,",
     power="{}^{{{}}}",
@@ -44,7 +44,7 @@ def identity_proof(identity: Identity, style: Style) -> Iterator[str]:
         yield "the following holds:"
     else:
         yield "Theorem. At every real point,"
-    yield display(f"{writer.polynomial(f)} {style.relations['G']} {writer.number(identity.bound)}")
+    yield display(f"{writer.polynomial(f)} {style.relations['G']} {style.number(identity.bound)}")
     yield "Proof. Multiplying out shows that"
     yield display(writer.identity(identity))
     but = " but the first" * bool(identity.bound)

@@ -17,6 +17,7 @@ from exactipm.rationals import ONE, ZERO, Rational
 
 Square = Sequence[Sequence[Polynomial]]
 
+_SLIGHT = ONE / 10**6  # a difference of this share is put down to rounding, even of float32
 _SUBSCRIPT = re.compile(r"\[[0-9,]+\]$")
 
 
@@ -69,12 +70,10 @@ class Cones:
 
     def largest_eigenvalue(self, function: str, matrix: Square) -> Polynomial:
         """Of a matrix that is thereby required to be symmetric."""
-        assembly, order = self._assembly, range(len(matrix))
+        order = range(len(matrix))
 
         def state(name: str, t: Polynomial) -> None:
-            gaps = [
-                assembly.difference(matrix[i][j], matrix[j][i]) for i in order for j in range(i)
-            ]
+            gaps = [self._asymmetry(matrix[i][j], matrix[j][i]) for i in order for j in range(i)]
             for gap in gaps:
                 self._epigraphs.require_convex(gap)
                 self._epigraphs.require_convex(negated(gap))
@@ -84,6 +83,17 @@ class Cones:
             self._with_diagonal(name, rows, [t] * len(rows))
 
         return self._epigraphs.least(function, state, nonnegative=False)
+
+    def _asymmetry(self, entry: Polynomial, mirror: Polynomial) -> Polynomial:
+        """As an equation, a rounding error would silently cut off the points that were meant."""
+        gap = self._assembly.difference(entry, mirror)
+        is_slight = any(abs(v) < _SLIGHT * abs(entry.get(key, ZERO)) for key, v in gap.items())
+        if is_slight or list(gap) == [()]:
+            raise InputError(
+                "eigenvalues are taken of a matrix M that is not symmetric; if rounding is the "
+                "cause, pass (M + M.T) / 2"
+            )
+        return gap
 
     def largest_singular_value(self, matrix: Square) -> Polynomial:
         def state(name: str, t: Polynomial) -> None:

@@ -131,7 +131,7 @@ class Expressions:
     def _unknown(self, node: Any) -> Grid:
         name = type(node).__name__.removesuffix("Approx")
         if node.variables():
-            raise InputError(f"{name} of variables is no part of an LP, QP or SDP")
+            raise InputError(f"{name} of variables is not among the atoms that are read")
         for parameter in node.parameters():
             _stored(parameter)
         try:

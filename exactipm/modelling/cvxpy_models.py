@@ -50,7 +50,7 @@ def read(model: Any, assembly: Assembly) -> Problem | SDP:
             turned = negated if maximised else dict
             objective = turned(cones.linearised(turned(objective)))
     problem = assembly.problem(objective, "max" if maximised else "min", "")
-    return cones.program(problem) if cones.constraints else problem
+    return assembly.floats.mark(cones.program(problem)) if cones.constraints else problem
 
 
 def _mask(shape: tuple[int, ...], marked: Any) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
-from exactipm.errors import InputError
+from exactipm.errors import InputError, warn
 from exactipm.problems.arrays import (
     exact_matrix,
     exact_number,
@@ -50,7 +50,8 @@ def sdp_problem(
         for name, where, block in _named(label, group):
             reader.add(name, where, block, cone)
     offset = tuple(row.pop(_CONSTANT, ZERO) for row in reader.rows)
-    return SDP(
+    reader.warn_of_slips(costs)
+    program = SDP(
         variables=tuple(reader.columns),
         blocks=tuple(reader.blocks),
         c=tuple(costs.get(j, ZERO) for j in reader.columns.values()),
@@ -59,6 +60,7 @@ def sdp_problem(
         constant=costs.get(_CONSTANT, ZERO),
         sense=sense,
     )
+    return reader.floats.mark(program)
 
 
 def _named(label: str, group: Any) -> Iterator[tuple[str, str, Any]]:
@@ -116,6 +118,14 @@ class _Reader:
         if block is None or not block.size:
             raise InputError(f"{where} is empty")
         self.blocks.append(block)
+
+    def warn_of_slips(self, costs: Mapping[int, Rational]) -> None:
+        """Any new key makes a variable, a mistyped one too."""
+        used = set[int]().union(*self.rows)
+        if idle := [name for name, j in self.columns.items() if costs.get(j) and j not in used]:
+            warn(f"the variable {clip(idle[0])!r} is in the objective, but in no constraint")
+        if list(filter(str.isdecimal, self.columns)) == ["1"]:
+            warn("the key '1' is read as a variable's name; the constant term's is the number 1")
 
     def _coefficient(
         self, name: str, value: Any, where: str, cone: Cone | None

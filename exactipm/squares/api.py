@@ -9,23 +9,22 @@ from exactipm.api.solving import DEFAULT_DIGITS, require_digits
 from exactipm.clock import Clock
 from exactipm.errors import InputError
 from exactipm.problems.floats import Floats
-from exactipm.rationals import to_fraction
+from exactipm.rationals import ZERO, to_fraction
 from exactipm.squares.identities import Identity
 from exactipm.squares.search import find_identity
-from exactipm.squares.statements import HIGHEST_DEGREE, read_statement
+from exactipm.squares.statements import HIGHEST_DEGREE, claimed_nonnegative, read_statement
 from exactipm.squares.writing import Writer
 
 
 class SumOfSquares:
-    """polynomial - lower = the sum of weight * q**2 * g over `terms`, which has been multiplied
-    out.
+    """polynomial - lower = the sum of weight * q**2 * g over `terms`, multiplied out.
 
     Each weight is positive. Each g is 1, or what a constraint says is not negative; an equation h =
-    0 gives both h and -h. `is_best` says that no identity of this degree has a greater `lower`.
+    0 gives both h and -h. `is_best` says that no identity of this `degree` has a greater `lower`.
     """
 
-    def __init__(self, identity: Identity, is_best: bool | None = None) -> None:
-        self.identity, self.is_best = identity, is_best
+    def __init__(self, identity: Identity, degree: int, is_best: bool | None = None) -> None:
+        self.identity, self.degree, self.is_best = identity, degree, is_best
         self.lower: Fraction = to_fraction(identity.bound)
 
     @property
@@ -40,8 +39,7 @@ class SumOfSquares:
     def squares(self) -> "SumOfSquares":
         """The same identity, as one for polynomial - lower."""
         own = self.identity
-        less = own.statement._replace(polynomial=own.statement.polynomial - own.constant(own.bound))
-        return SumOfSquares(Identity(less, 0 * own.bound, own.squares, own.multiples))
+        return SumOfSquares(own.about(own.statement.less(own.bound), ZERO), self.degree)
 
     def __str__(self) -> str:
         return Writer().identity(self.identity)
@@ -59,14 +57,16 @@ def sum_of_squares(
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> SumOfSquares:
-    """Prove that a SymPy polynomial is not negative `where` the relations hold.
+    """Prove an inequality in SymPy's polynomials, or that one is not negative, `where` the
+    relations hold.
 
     No term of the identity has a higher degree than `degree`; by default a few are tried. Raises
     `NotSumOfSquaresError` if there is proved to be no such identity, which does not make the
     inequality false, and `NoVerdictError` if none was found.
     """
-    clock, statement = Clock(time_limit, progress), read_statement(polynomial, where, floats)
-    return SumOfSquares(find_identity(statement, _degree(degree), None, clock)[0])
+    clock = Clock(time_limit, progress)
+    statement = read_statement(claimed_nonnegative(polynomial), where, floats)
+    return SumOfSquares(*find_identity(statement, _degree(degree), None, clock)[:2])
 
 
 def lower_bound(

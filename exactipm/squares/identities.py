@@ -1,13 +1,15 @@
 """An identity f = sum of weight * q**2 * g. Making one multiplies it out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from sympy.polys.rings import PolyElement
+from sympy import QQ
+from sympy.polys.rings import PolyElement, PolyRing
 
 from exactipm.certificates.conditions import require
 from exactipm.rationals import Rational
-from exactipm.squares.statements import Constraint, Statement, from_coefficients
+from exactipm.squares.statements import Constraint, Statement, coefficients, from_coefficients
 
 
 class Square(NamedTuple):
@@ -44,6 +46,16 @@ class Identity:
         holds = total + self.constant(bound) == statement.polynomial
         require(holds, "identity", "the sum", "is not the polynomial less the bound")
 
+    def about(self, statement: Statement, bound: Rational) -> "Identity":
+        """The same sum, with a constant moved between the polynomial and the bound."""
+        return Identity(statement, bound, self.squares, self.multiples)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Not every version of SymPy can pickle its rings."""
+        f, constraints = self.statement
+        rows = [[(f,)], constraints, self.squares, self.multiples]
+        return _restored, (f.ring.symbols, self.bound, _converted(rows, PolyElement, coefficients))
+
     def constant(self, value: Rational) -> PolyElement:
         ring = self.statement.polynomial.ring
         return from_coefficients(ring, {ring.zero_monom: value})
@@ -54,3 +66,16 @@ class Identity:
         quarter = self.constant(Rational(1, 4))
         for p, h in self.multiples:
             yield from ((quarter, p + sign, h * sign) for sign in (1, -1) if p + sign)
+
+
+def _converted(tables: Sequence[Any], kind: type, convert: Callable[[Any], Any]) -> list[Any]:
+    return [[[convert(v) if isinstance(v, kind) else v for v in row] for row in t] for t in tables]
+
+
+def _restored(symbols: Sequence[Any], bound: Rational, tables: Sequence[Any]) -> Identity:
+    polynomial = partial(from_coefficients, PolyRing(symbols, QQ))
+    ((f,),), constraints, squares, multiples = _converted(tables, dict, polynomial)
+    statement = Statement(f, tuple(map(Constraint._make, constraints)))
+    return Identity(
+        statement, bound, list(map(Square._make, squares)), list(map(Multiple._make, multiples))
+    )

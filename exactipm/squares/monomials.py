@@ -21,6 +21,11 @@ def times(*monomials: Exponents) -> Exponents:
     return tuple(map(sum, zip(*monomials)))
 
 
+def graded(monomial: Exponents) -> tuple[int, Exponents]:
+    """A key that orders by degree first."""
+    return sum(monomial), monomial
+
+
 def monomials_within(
     low: Sequence[int], high: Sequence[int], least: int, most: int
 ) -> list[Exponents]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import sympy
+from sympy.logic.boolalg import Boolean
 from sympy.polys.rings import PolyElement, PolyRing
 
 from exactipm.errors import InputError, warn
@@ -27,6 +28,11 @@ class Statement(NamedTuple):
     polynomial: PolyElement
     constraints: tuple[Constraint, ...]
 
+    def less(self, bound: Rational) -> "Statement":
+        ring = self.polynomial.ring
+        constant = from_coefficients(ring, {ring.zero_monom: bound})
+        return self._replace(polynomial=self.polynomial - constant)
+
 
 def coefficients(polynomial: PolyElement) -> dict[Exponents, Rational]:
     return {key: Rational(int(c.numerator), int(c.denominator)) for key, c in polynomial.items()}
@@ -38,6 +44,13 @@ def from_coefficients(ring: PolyRing, terms: Mapping[Exponents, Rational]) -> Po
 
 def degree_of(polynomial: PolyElement) -> int:
     return max(map(sum, polynomial), default=0)
+
+
+def claimed_nonnegative(claim: Any) -> Any:
+    """The larger side of an inequality less the other; anything else as it is."""
+    if isinstance(claim, sympy.Gt | sympy.Lt):
+        raise InputError("a strict inequality cannot be claimed; lower_bound may prove a margin")
+    return claim.gts - claim.lts if isinstance(claim, sympy.Ge | sympy.Le) else claim
 
 
 def read_statement(polynomial: Any, where: Iterable[Any] | None, floats: Floats) -> Statement:
@@ -66,6 +79,10 @@ def _sides(relation: Any, place: str) -> tuple[tuple[Any, Any], bool]:
         return (relation.lhs, relation.rhs), True
     if isinstance(relation, sympy.Ge | sympy.Gt | sympy.Le | sympy.Lt):
         return (relation.gts, relation.lts), False
+    if isinstance(relation, Boolean) and not isinstance(relation, sympy.Expr):
+        raise InputError(
+            f"{place}, {clip(str(relation), 60)}, is not a polynomial or an inequality"
+        )
     return (relation, 0), False
 
 
@@ -77,7 +94,7 @@ def _expression(value: Any, place: str, floats: Floats) -> Any:
     if not isinstance(value, sympy.Basic):
         return _number(value, place, floats)
     if not isinstance(value, sympy.Expr) or value.is_Matrix:
-        raise InputError(f"{place}, {clip(str(value), 60)}, is not a polynomial or an inequality")
+        raise InputError(f"{place}, {clip(str(value), 60)}, is not a polynomial")
     value = value.doit() if value.has(sympy.Sum, sympy.Product) else value
     return value.xreplace({own: _number(own, place, floats) for own in value.atoms(sympy.Float)})
 

@@ -8,6 +8,7 @@ from sympy.polys.rings import PolyElement
 
 from exactipm.rationals import Rational
 from exactipm.squares.identities import Identity
+from exactipm.squares.monomials import graded
 from exactipm.squares.statements import coefficients
 
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*(\[[0-9, ]+\])?")
@@ -35,7 +36,7 @@ class Writer:
 
     def _terms(self, p: PolyElement) -> list[tuple[Rational, list[str]]]:
         names = [self.name(str(symbol)) for symbol in p.ring.symbols]
-        ordered = sorted(coefficients(p).items(), key=lambda t: (sum(t[0]), t[0]), reverse=True)
+        ordered = sorted(coefficients(p).items(), key=lambda term: graded(term[0]), reverse=True)
         return [
             (value, [x if k == 1 else self.power.format(x, k) for x, k in zip(names, powers) if k])
             for powers, value in ordered

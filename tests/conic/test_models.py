@@ -75,4 +75,51 @@ def test_a_cvxpy_result_is_keyed_by_its_variables_and_constraints():
     result = ex.solve(model)
     assert result.x[X][0].tolist() == [Fraction(1, 4), -sqrt(2) / 4, Fraction(1, 4)]
     assert (result.Y["c0"], result.Y["c1"]) == ([sqrt(2) - 2], [0, 0, 0])
+    assert result.Y[X] == dict(result.Y.items())["X"]
+    with pytest.raises(ex.InputError, match="a block's name must be a string"):
+        result.Y[model.constraints[0]]
     assert ex.verify(result, model).problem == ex.problem_from(model)
+
+
+@pytest.mark.parametrize(
+    ("objective", "block", "message"),
+    [
+        ({"X": 1}, {1: 1, "x": 1}, "'X' is in the objective, but in no constraint"),
+        ({"x": 1}, {"1": 1, "x": 1}, "the key '1' is read as a variable's name"),
+    ],
+)
+def test_a_mistyped_key_is_pointed_out(objective, block, message):
+    with pytest.warns(ex.ModelWarning, match=message):
+        ex.sdp_problem(objective, [block])
+
+
+ASKEW = np.array([[1, 0.1 + 0.2], [0.3, 1]])
+
+
+@pytest.mark.parametrize("matrix", [ASKEW + cp.diag(v[:2]), v[0] * ASKEW, ASKEW + X[:2, :2]])
+def test_eigenvalues_of_a_matrix_that_rounding_left_unsymmetric_are_refused(matrix):
+    with pytest.raises(ex.InputError, match=r"not symmetric; if rounding"):
+        ex.solve(cp.Problem(cp.Minimize(cp.lambda_max(matrix)), [v >= 1]))
+
+
+@pytest.mark.parametrize(
+    ("subject", "cost", "constraints"),
+    [
+        ("'infeasible'", 0, [X[:2, :2] == np.outer([0.3, 0.7], [0.3, 0.7])]),
+        ("'unbounded'", 0.3 * v[0] - 0.1 * 3 * v[1], [v[0] == v[1], v >= 0]),
+        ("optimal value", -v[0], [v[0] + v[1] == 1, v[:2] @ [0.1 * 3, 0.3] == 0.3, v >= 0]),
+    ],
+)
+def test_a_verdict_that_hangs_on_floats_is_pointed_out(subject, cost, constraints):
+    with pytest.warns(ex.ModelWarning, match=f"{subject} may hang on the rounding of floats"):
+        ex.solve(cp.Problem(cp.Minimize(cost + X[2, 2]), constraints))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("status", "cost", "side"),
+    [("optimal", 0.1, 0.7), ("infeasible", 0, -0.7), ("unbounded", -0.1, 0.7)],
+)
+def test_a_robust_verdict_about_floats_gets_no_warning(status, cost, side):
+    block = {1: [[side, 0.3], [0.3, 0]], "x": [[0, 0], [0, 0.1]]}
+    assert ex.solve(ex.sdp_problem({"x": cost}, [block])).status == status

@@ -101,7 +101,7 @@ UNFIT = {
     "cannot hold a constant": replace(MODEL, constant=1),
     "cannot hold equations": ex.sdp_problem({}, equations=[{"x": 1}]),
     "cannot hold second-order": ex.sdp_problem({}, second_order=[{"x": [1, 0]}]),
-    "cannot hold a model without blocks": ex.sdp_problem({"x": 1}),
+    "cannot hold a model without blocks": ex.sdp_problem({"x": 0}),
 }
 
 

@@ -203,6 +203,21 @@ def test_a_time_limit_ends_the_search_and_leaves_no_state_behind():
     assert (gmpy2.get_context().precision, np.geterr()) == before
 
 
+def test_a_slow_exact_rounding_does_not_cost_the_bounds(monkeypatch):
+    now = [0.0]
+
+    def slow_once_enclosed(pair, reading, clock, rational):
+        while reading.iterate.depth > 40:
+            now[0] += 1
+            clock.check()
+
+    monkeypatch.setattr("exactipm.clock.perf_counter", lambda: now[0])
+    monkeypatch.setattr(optimising, "exact_optimum", slow_once_enclosed)
+    result = ex.solve(generic(), digits=15, time_limit=100)
+    assert now == [50] and result.upper - result.lower <= result.lower / 10**15
+    assert "half of the time limit" in result.notes[0]
+
+
 @pytest.mark.parametrize(
     "call",
     [

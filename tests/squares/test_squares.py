@@ -1,5 +1,6 @@
 import pickle
 import random
+import re
 from fractions import Fraction
 
 import pytest
@@ -41,6 +42,29 @@ def holds(found, f, factors=()):
 )
 def test_sums_of_squares_are_found(f):
     assert holds(ex.sum_of_squares(f), f)
+
+
+def test_a_face_is_found_where_the_eigenspaces_keep_turning():
+    f = 1 + x * (x**2 + y) ** 2
+    assert holds(ex.sum_of_squares(f, [x >= 0], degree=5), f, [x])
+
+
+def test_an_inequality_may_be_claimed_unless_it_is_strict():
+    assert holds(ex.sum_of_squares(2 * x * y <= x**2 + y**2), (x - y) ** 2)
+    with pytest.raises(ex.InputError, match="strict inequality"):
+        ex.sum_of_squares(x**2 > 0)
+
+
+def test_identities_are_shortened():
+    found = ex.sum_of_squares(x**3 + y**3 - 2, [x, y, Eq(x + y, 2)])
+    assert str(found).startswith("x**3 + y**3 - 2 = 6*(y - 1)**2 + (") and len(found.terms) == 3
+    assert len(str(ex.lower_bound(x**4 + x, digits=2))) < 100
+
+
+def test_an_identity_can_be_pickled():
+    found = ex.lower_bound(x * y + z, [DISC, Eq(z**2, 1)])
+    copy = pickle.loads(pickle.dumps(found))
+    assert (str(copy), copy.terms, copy.degree, copy.is_best) == (str(found), found.terms, 2, True)
 
 
 def test_random_sums_of_few_squares_are_found():
@@ -110,6 +134,7 @@ def test_the_proof_is_written_as_text_and_latex():
     found = ex.sum_of_squares(1 - 2 * x * y, [DISC >= 0])
     assert "-2*x*y + 1 = (x - y)**2 + (-x**2 - y**2 + 1)" in ex.explain(found)
     assert r"$-2\,x\,y + 1 = (x - y)^{2} + (-x^{2} - y^{2} + 1)$" in ex.to_latex(found)
+    assert re.search(r"\(1/[^()]+\)\\,x\^", ex.to_latex(ex.sum_of_squares(x**2 / 7**99)))
     odd = sympy.Symbol("a+b")
     assert holds(ex.sum_of_squares(odd**2), odd**2)
 

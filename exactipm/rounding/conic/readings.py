@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from exactipm.algebraic.field import Exact
 from exactipm.clock import Clock
-from exactipm.fields.base import Array
+from exactipm.fields.base import Array, Scalar
 from exactipm.fields.floating import rounding_to
 from exactipm.linalg.field_matrix import exact_values, inner, logarithms, times_power_of_two
 from exactipm.locks import cached_property
@@ -29,6 +29,8 @@ from exactipm.rounding.conic.pairs import Side, Target
 from exactipm.rounding.conic.recognition import Recogniser
 
 STAYS = -0.1  # a trend above this is of an eigenvalue that does not vanish
+_SETTLED, _SETTLED_DEPTH = 1e-3, 50  # a staying eigenvalue's trend is this small by then
+_NUDGE = 2.0**-10  # a step along the tangent that shows derivatives
 _CAUTION = 4  # bits by which an error may exceed the change along the tangent
 _ROUGHEST = 4  # bits of a point's largest entry, to which a first rounding keeps the others
 
@@ -118,7 +120,7 @@ class Reading:
             if block.cone == Cone.ORTHANT or block.size == 1:
                 ranges |= {(k, s): units(np.flatnonzero(ranks[s][places]).tolist()) for s in sides}
                 continue
-            own = [int(ranks[side][places.start]) for side in Side]
+            own = [self._rank(block, places, side, stays[side]) for side in Side]
             full = 2 if block.cone == Cone.SECOND_ORDER else block.size
             if sum(own) > full:
                 return None
@@ -146,39 +148,71 @@ class Reading:
 
         return [Face(blocks, [basis(k, side) for k in range(len(blocks))]) for side in sides]
 
+    def _rank(self, block: Block, places: range, side: Side, stays: Array) -> int:
+        """Eigenspaces that keep turning, as where a side needs many reductions, mix the trends.
+        Those of Cholesky's pivots are dearer, but are not mixed."""
+        iterate = self.iterate
+        trends = self.trend(side)[stays & (self.scaling.layout.owners == places.start)]
+        is_early = iterate.depth < _SETTLED_DEPTH
+        if is_early or block.cone != Cone.SEMIDEFINITE or all(abs(trends) < _SETTLED):
+            return len(trends)
+        points = iterate.point, iterate.point.moved(iterate.tangent, _NUDGE)
+        with gmpy2.context(precision=iterate.embedding.field.bits):
+            here, there = (self._matrix(block, places, side, point) for point in points)
+            before = dict(step for step, _ in _pivoting(here, len(trends), None))
+            after = dict(step for step, _ in _pivoting(there, len(before), list(before)))
+            return sum(after[p] / before[p] - 1 > STAYS * _NUDGE for p in after)
+
+    def _coordinates(self, places: range, side: Side, point: ConicPoint) -> list[Rational]:
+        own = self.scaling.layout.places[places]
+        return exact_values(self.iterate.embedding.field, (point.Y if side else point.S)[own])
+
+    def _matrix(self, block: Block, places: range, side: Side, point: ConicPoint) -> Array:
+        rounded = rounding_to(self.iterate.embedding.field.bits)
+        entries = list(map(rounded, self._coordinates(places, side, point)))
+        return np.array(unpacked(entries, block.size))
+
     def _range(
         self, block: Block, places: range, side: Side, rank: int, full: int
     ) -> tuple[Echelon, Echelon] | None:
         """As the point has it, and as the tangent's end has it."""
         if rank in (0, full):
             return 2 * (units(range(block.size if rank else 0)),)
-        field, own = self.iterate.embedding.field, self.scaling.layout.places[places]
-        before, after = (
-            exact_values(field, (point.Y if side else point.S)[own])
-            for point in (self.iterate.point, self.ahead)
-        )
+        points = self.iterate.point, self.ahead
         if block.cone == Cone.SECOND_ORDER:
-            first, second = ({0: {j: v / u[0] for j, v in enumerate(u)}} for u in (before, after))
+            rays = (self._coordinates(places, side, point) for point in points)
+            first, second = ({0: {j: v / u[0] for j, v in enumerate(u)}} for u in rays)
             return first, second
-        with gmpy2.context(precision=field.bits):
-            start, end = (
-                unpacked(list(map(rounding_to(field.bits), u)), full) for u in (before, after)
-            )
-            earlier = _echelon(np.array(start), rank, None)
-            later = earlier and _echelon(np.array(end), rank, list(earlier))
+        with gmpy2.context(precision=self.iterate.embedding.field.bits):
+            start, end = (self._matrix(block, places, side, point) for point in points)
+            earlier = _echelon(start, rank, None)
+            later = earlier and _echelon(end, rank, list(earlier))
         return (earlier, later) if earlier and later else None
 
 
-def _echelon(M: Array, rank: int, pivots: list[int] | None) -> Echelon | None:
-    """Of the range of a matrix that is nearly semidefinite of this rank, by Cholesky's pivots."""
+def _pivoting(
+    M: Array, most: int, order: list[int] | None
+) -> Iterator[tuple[tuple[int, Scalar], Array]]:
+    """Cholesky's pivots while they are positive, by default the largest first. Each comes with its
+    place, and with the echelon form of the rows so far."""
     diagonal, basis, chosen = M.diagonal().copy(), M[:0], list[int]()
-    for k in range(rank):
-        p = pivots[k] if pivots else int(diagonal.argmax())
+    for k in range(most):
+        p = order[k] if order else int(diagonal.argmax())
         row = M[p] - M[p, chosen] @ basis
-        if p in chosen or not row[p] > 0:
-            return None
-        diagonal -= row * row / row[p]
-        row = row / row[p]
+        if p in chosen or not (pivot := row[p]) > 0:
+            return
+        diagonal -= row * row / pivot
+        row = row / pivot
         basis, chosen = np.vstack((basis - np.outer(basis[:, p], row), row)), [*chosen, p]
+        yield (p, pivot), basis
+
+
+def _echelon(M: Array, rank: int, order: list[int] | None) -> Echelon | None:
+    """Of the range of a matrix that is nearly semidefinite of this rank."""
+    chosen, basis = list[int](), M[:0]
+    for (p, _), rows in _pivoting(M, rank, order):
+        chosen, basis = [*chosen, p], rows
+    if len(chosen) < rank:
+        return None
     others = sorted(set(range(len(M))).difference(chosen))
     return {p: {p: ONE} | {j: mpq(row[j]) for j in others} for p, row in zip(chosen, basis)}

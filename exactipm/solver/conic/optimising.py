@@ -67,7 +67,8 @@ class Optimiser:
     def _is_enough(self, reading: Reading) -> bool:
         with self._clock.phase("rounding"):
             if self._wants_optimum:
-                self._try_optimum(reading)
+                with self._clock.optional():
+                    self._try_optimum(reading)
             if self._wants_enclosure and not self._findings.is_final:
                 self._try_enclosure(reading)
         depth = reading.iterate.depth
@@ -88,8 +89,8 @@ class Optimiser:
         if self._allowance == _FOR_SHORT_DATA and _is_symmetric(reading):
             self._allowance, self._deepest = _FOR_SYMMETRY, _DEEPEST_FOR_SYMMETRY
         for found in exact_optimum(self._pair, reading, self._clock, rational=rational) or ():
-            self._wants_optimum = False
             self._offer(found)
+            self._wants_optimum = False
 
     def _mixtures(self, reading: Reading) -> dict[Side, Mixture]:
         return {

@@ -21,7 +21,7 @@ from exactipm.solver.conic.findings import Findings
 from exactipm.solver.conic.optimising import Optimiser
 from exactipm.solver.conic.reductions import Reduction
 from exactipm.solver.conic.result import ConicResult
-from exactipm.solver.conic.shortfalls import Shortfall, notes_on
+from exactipm.solver.conic.shortfalls import HURRIED, Shortfall, notes_on
 
 _FEW_VARIABLES = 50  # with more, the search takes the side that has far fewer
 
@@ -44,6 +44,8 @@ def solve_conic(problem: SDP, clock: Clock, digits: int, *, rational: bool = Fal
     notes = [] if is_settled else notes_on(problem, missing, has_ray=bool(findings.ray))
     if claim is None:
         raise NoVerdictError("; ".join(notes))
+    if claim.status == Status.ENCLOSED and clock.is_running_out:
+        notes.append(HURRIED)
     return ConicResult(claim, clock, notes)
 
 

@@ -1,6 +1,6 @@
 """The result of a semidefinite program. Building one runs the checker."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, cast
 
@@ -8,6 +8,7 @@ from exactipm.algebraic.field import Exact
 from exactipm.certificates.conic import ConicCertificate, Witness, check_conic
 from exactipm.clock import Clock
 from exactipm.locks import cached_property
+from exactipm.modelling.libraries import is_library_part
 from exactipm.problems.algebraic import dot
 from exactipm.problems.conic import SDP, as_blocks
 from exactipm.problems.names import Names
@@ -23,13 +24,18 @@ class NamedBlocks(list[Any]):
         self.names = tuple(block.name for block in problem.blocks)
 
     def __getitem__(self, key: Any) -> Any:
-        is_name = isinstance(key, str)
-        return super().__getitem__(Names("block", self.names).position(key) if is_name else key)
+        if is_library_part(key):  # a semidefinite variable of CVXPY's
+            key = key.name()
+        is_place = isinstance(key, slice) or hasattr(key, "__index__")
+        return super().__getitem__(key if is_place else Names("block", self.names).position(key))
+
+    def items(self) -> Iterator[tuple[str, Any]]:
+        return zip(self.names, self)
 
 
 class ConicResult(Result):
-    """`notes` say why a bound is missing, or the two are further apart than was asked. They tell of
-    the search, and are not proved."""
+    """`notes` say why less was proved than was asked. They tell of the search, and are not
+    proved."""
 
     def __init__(
         self, certificate: ConicCertificate, clock: Clock | None = None, notes: Sequence[str] = ()

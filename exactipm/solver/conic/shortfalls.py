@@ -24,8 +24,9 @@ _CAUSES = {
 }
 _WIDE = (
     "the bounds are further apart than was asked: the search came no closer, as happens where "
-    "there is a duality gap"
+    "there is a duality gap or the solutions are enormous"
 )
+HURRIED = "the search stopped at half of the time limit; with more time it may prove more"
 
 
 def notes_on(problem: SDP, missing: Mapping[Side, Shortfall], *, has_ray: bool) -> list[str]:
