@@ -30,8 +30,7 @@ class NotConvexError(InputError):
 
 
 class NotSumOfSquaresError(ExactipmError, ValueError):
-    """A polynomial has no such sum of squares; `certificate` proves it of the Gram matrices'
-    SDP."""
+    """A polynomial is no such sum of squares; `certificate` is about its Gram matrices' SDP."""
 
     def __init__(self, message: str, certificate: Any) -> None:
         super().__init__(message, certificate)

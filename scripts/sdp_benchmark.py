@@ -48,6 +48,7 @@ def run_peer(python: str, model: Path, options: str, cap: float) -> dict:
 
 
 def described(run: Measurement) -> str:
+    """An enclosure as its lower end and its width, each rounded to the nearest."""
     lower, upper = (run.answer.get(key) for key in ("lower", "upper"))
     if run.status != "enclosed":
         is_long = lower and len(lower) > 40 and not any(map(str.isalpha, lower))

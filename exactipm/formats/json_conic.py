@@ -1,5 +1,4 @@
-"""The certificates of semidefinite programs as JSON. Whatever the checker would not look at is
-rejected here."""
+"""An SDP's certificate as JSON. Whatever the checker would not look at is rejected here."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache

@@ -1,5 +1,4 @@
-"""The monomials that the squares may hold. Both reductions are exact, and lose no sum of
-squares."""
+"""The monomials that the squares may hold. Neither reduction loses a sum of squares."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence

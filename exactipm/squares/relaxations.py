@@ -68,8 +68,7 @@ def sparse_parts(polynomial: PolyElement) -> list[Part]:
 
 
 class Relaxation:
-    """With `seeks_bound`, the greatest constant that can be taken off the polynomial is the optimal
-    value."""
+    """With `seeks_bound`, its value is the greatest constant that the polynomial can spare."""
 
     def __init__(
         self, statement: Statement, parts: Iterable[Part], seeks_bound: bool, clock: Clock

@@ -22,9 +22,7 @@ from exactipm.problems.conic import Block, Cone, packed, parts, spans, unpacked,
 from exactipm.rationals import ONE, ZERO
 
 Sparse: TypeAlias = dict[int, Exact]
-Echelon: TypeAlias = dict[
-    int, Sparse
-]  # a subspace's basis: each is 1 at its pivot, 0 at the others'
+Echelon: TypeAlias = dict[int, Sparse]  # a basis: each is 1 at its pivot, and 0 at the others'
 
 
 def units(places: Sequence[int]) -> Echelon:

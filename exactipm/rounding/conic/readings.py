@@ -82,8 +82,7 @@ class Reading:
             bits *= 3
 
     def recognisers(self, clock: Clock, *, rational: bool) -> Iterator[Recogniser]:
-        """First one whose field is named after the optimal value, if that is seen to be
-        irrational."""
+        """First one whose field is named after the optimal value, if that seems irrational."""
         embedding = self.iterate.embedding
         before, after = (
             [embedding.field.exact(inner(embedding.c, point.x) / point.tau)]

@@ -34,8 +34,7 @@ class NamedBlocks(list[Any]):
 
 
 class ConicResult(Result):
-    """`notes` say why less was proved than was asked. They tell of the search, and are not
-    proved."""
+    """`notes` say why less was proved than was asked. They only tell of the search."""
 
     def __init__(
         self, certificate: ConicCertificate, clock: Clock | None = None, notes: Sequence[str] = ()
