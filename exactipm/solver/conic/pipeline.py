@@ -83,7 +83,7 @@ class _Pipeline:
             self._linear_ray(free, Side.PRIMAL, whole.complement)
             return None
         length, m = root.pair.A.shape
-        if m > _FEW_VARIABLES and 3 * (length - m) < m and (exchanged := root.exchanged()):
+        if m > _FEW_VARIABLES and 2 * (length - m) < m and (exchanged := root.exchanged()):
             self._model_side, root = lambda side: side.other, exchanged
         return root
 
