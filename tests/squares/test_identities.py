@@ -1,5 +1,7 @@
 """Each test of an identity has a forgery that only it rejects."""
 
+import pickle
+
 import pytest
 from gmpy2 import mpq
 from sympy import QQ, ring
@@ -20,6 +22,11 @@ def identity(f, squares, multiples=(), bound=0):
 def test_a_true_identity_has_positive_weights():
     own = identity(2 * x**2 + x - y + 3, [(2, x, 1), (1, 1, x)], [(R(-1), y)], 3)
     assert [tuple(map(str, term)) for term in own.terms()][2:] == [("1/4", "-2", "-y")]
+
+
+def test_a_pickled_identity_comes_back_whole():
+    own = identity(2 * x**2 + x - y + 3, [(2, x, 1), (1, 1, x)], [(R(-1), y)], 3)
+    assert vars(pickle.loads(pickle.dumps(own))) == vars(own)
 
 
 FORGERIES = {
