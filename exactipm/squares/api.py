@@ -65,7 +65,7 @@ def sum_of_squares(
     inequality false, and `NoVerdictError` if none was found.
     """
     clock = Clock(time_limit, progress)
-    statement = read_statement(claimed_nonnegative(polynomial), where, floats)
+    statement = read_statement(claimed_nonnegative(polynomial, floats), where, floats)
     return SumOfSquares(*find_identity(statement, _degree(degree), None, clock)[:2])
 
 

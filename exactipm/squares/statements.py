@@ -46,26 +46,34 @@ def degree_of(polynomial: PolyElement) -> int:
     return max(map(sum, polynomial), default=0)
 
 
-def claimed_nonnegative(claim: Any) -> Any:
+def claimed_nonnegative(claim: Any, floats: Floats) -> Any:
     """The larger side of an inequality less the other; anything else as it is."""
     if isinstance(claim, sympy.Gt | sympy.Lt):
         raise InputError("a strict inequality cannot be claimed; lower_bound may prove a margin")
-    return claim.gts - claim.lts if isinstance(claim, sympy.Ge | sympy.Le) else claim
+    if isinstance(claim, sympy.Ge | sympy.Le):
+        return _read_relation(claim, "the inequality", floats)[0]
+    return claim
 
 
 def read_statement(polynomial: Any, where: Iterable[Any] | None, floats: Floats) -> Statement:
     places = [("the polynomial", _expression(polynomial, "the polynomial", floats), False)]
     for name, relation in named_constraints(where):
         place = f"constraint {clip(name)}"
-        sides, is_equation = _sides(relation, place)
-        larger, smaller = (_expression(side, place, floats) for side in sides)
-        places.append((place, larger - smaller, is_equation))
+        places.append((place, *_read_relation(relation, place, floats)))
     leaves = set().union(*(_leaves(expression, place) for place, expression, _ in places))
     if len(set(map(str, leaves))) < len(leaves):
         raise InputError("two different symbols have the same name")
     ring = PolyRing(sorted(leaves, key=natural_order) or [sympy.Dummy("x")], sympy.QQ)
     first, *rest = (Constraint(ring.from_expr(e), is_equation) for _, e, is_equation in places)
     return Statement(first.polynomial, tuple(own for own in rest if own.polynomial))
+
+
+def _read_relation(relation: Any, place: str, floats: Floats) -> tuple[Any, bool]:
+    """One side less the other, and whether they are equal. Each is made exact first, since SymPy
+    would round the difference of floats."""
+    sides, is_equation = _sides(relation, place)
+    larger, smaller = (_expression(side, place, floats) for side in sides)
+    return larger - smaller, is_equation
 
 
 def _sides(relation: Any, place: str) -> tuple[tuple[Any, Any], bool]:

@@ -55,6 +55,12 @@ def test_an_inequality_may_be_claimed_unless_it_is_strict():
         ex.sum_of_squares(x**2 > 0)
 
 
+def test_an_inequalitys_floats_are_read_before_its_sides_are_subtracted():
+    assert ex.sum_of_squares(0.3 * x**2 >= 0.1 * x**2).polynomial == x**2 / 5
+    with pytest.raises(ex.NotSumOfSquaresError):
+        ex.sum_of_squares(1.0 * x**2 + 2 * x * y + y**2 >= 1e-20 * x**2)
+
+
 def test_identities_are_shortened():
     found = ex.sum_of_squares(x**3 + y**3 - 2, [x, y, Eq(x + y, 2)])
     assert str(found).startswith("x**3 + y**3 - 2 = 6*(y - 1)**2 + (") and len(found.terms) == 3
