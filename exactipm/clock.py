@@ -81,3 +81,24 @@ class Clock:
             own = perf_counter() - start - (self._booked - booked)
             self.seconds[name] = self.seconds.get(name, 0.0) + own
             self._booked += own
+
+
+class OutOfBitsError(NoVerdictError):
+    """A search needs more precision than it is allowed."""
+
+
+class PrecisionLimit(Clock):
+    """For a search within another computation, whose time limit holds too."""
+
+    def __init__(
+        self, outer: Clock, bits: int, progress: Callable[[str], None] | None = None
+    ) -> None:
+        super().__init__(progress=progress)
+        self._outer, self._bits = outer, bits
+
+    def check(self) -> None:
+        self._outer.check()
+
+    def count_iteration(self, bits: int) -> None:
+        if bits > self._bits:
+            raise OutOfBitsError

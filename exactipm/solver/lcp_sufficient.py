@@ -8,8 +8,8 @@ from itertools import count, islice
 import numpy as np
 
 from exactipm.certificates.claims import Certificate, Infeasible, Optimal, Solved
-from exactipm.clock import Clock
-from exactipm.errors import NoVerdictError, SingularError
+from exactipm.clock import Clock, OutOfBitsError, PrecisionLimit
+from exactipm.errors import SingularError
 from exactipm.fields.floating import MPFR, Float64
 from exactipm.methods.sufficient_path import Point, SufficientPath
 from exactipm.pivoting.complementary import (
@@ -29,23 +29,6 @@ _FALL = 100  # of mu, between two guesses
 _FEW_PIVOTS = 4  # mend a guess that is nearly right, or meet a plain witness
 _FIRST_BITS = 128
 _BITS_PER_STEP = 3  # a path has stalled if a fall takes more steps than its bits over this
-
-
-class _OutOfBitsError(NoVerdictError):
-    """An LP needs more precision than its round allows."""
-
-
-class _PrecisionLimit(Clock):
-    def __init__(self, outer: Clock, bits: int) -> None:
-        super().__init__(progress=outer.progress)
-        self._outer, self._bits = outer, bits
-
-    def check(self) -> None:
-        self._outer.check()
-
-    def count_iteration(self, bits: int) -> None:
-        if bits > self._bits:
-            raise _OutOfBitsError
 
 
 class SufficientSearch:
@@ -126,8 +109,10 @@ class SufficientSearch:
             upper = tuple(None if j in support else ZERO for j in range(len(q)))
             row_upper = tuple(-side if i in support else None for i, side in enumerate(q))
             program = replace(program, upper=upper, row_upper=row_upper)
-        with suppress(_OutOfBitsError):
-            return solve_program(program, _PrecisionLimit(self._clock, bits)).certificate
+        with suppress(OutOfBitsError):
+            return solve_program(
+                program, PrecisionLimit(self._clock, bits, self._clock.progress)
+            ).certificate
         return None
 
     def _mend(self, most: int) -> Solved | None:

@@ -43,7 +43,7 @@ class Identity:
         for _, equation in self.multiples:
             require(Constraint(equation, True) in stated, "signs", "an equation", "is not given")
         total = sum((weight * root**2 * factor for weight, root, factor in self.terms()), ring.zero)
-        holds = total + self.constant(bound) == statement.polynomial
+        holds = total + statement.constant(bound) == statement.polynomial
         require(holds, "identity", "the sum", "is not the polynomial less the bound")
 
     def about(self, statement: Statement, bound: Rational) -> "Identity":
@@ -56,14 +56,11 @@ class Identity:
         rows = [[(f,)], constraints, self.squares, self.multiples]
         return _restored, (f.ring.symbols, self.bound, _converted(rows, PolyElement, coefficients))
 
-    def constant(self, value: Rational) -> PolyElement:
-        ring = self.statement.polynomial.ring
-        return from_coefficients(ring, {ring.zero_monom: value})
-
     def terms(self) -> Iterator[tuple[Any, PolyElement, PolyElement]]:
         """A multiple p h of an equation is ((p + 1)**2 h + (p - 1)**2 (-h)) / 4."""
-        yield from ((self.constant(weight), root, factor) for weight, root, factor in self.squares)
-        quarter = self.constant(Rational(1, 4))
+        constant = self.statement.constant
+        yield from ((constant(weight), root, factor) for weight, root, factor in self.squares)
+        quarter = constant(Rational(1, 4))
         for p, h in self.multiples:
             yield from ((quarter, p + sign, h * sign) for sign in (1, -1) if p + sign)
 

@@ -12,7 +12,7 @@ from sympy.polys.rings import PolyElement
 from exactipm.clock import Clock
 from exactipm.linalg.semidefinite.squares import eliminate
 from exactipm.problems import Matrix
-from exactipm.problems.conic import SDP, Block, Cone, spans, unpacked
+from exactipm.problems.conic import SDP, Block, Cone, as_blocks
 from exactipm.quotients import over_one_denominator
 from exactipm.rationals import ZERO, Rational
 from exactipm.squares.identities import Identity, Multiple, Square
@@ -95,12 +95,10 @@ class Relaxation:
         """From a dual point that proves the bound plus `excess`."""
         squares: list[Square] = []
         multiples = []
-        for k, (part, (_, places)) in enumerate(zip(self.parts, spans(self.blocks))):
-            values = Y[places.start : places.stop]
+        for k, (part, values) in enumerate(zip(self.parts, as_blocks(self.blocks, Y))):
             if part.cone == Cone.SEMIDEFINITE:
-                gram = unpacked(values, len(part.basis))
-                gram[0][0] += excess * (k == 0)  # whose first monomial is 1
-                squares += self._squares(part, gram)
+                values[0][0] += excess * (k == 0)  # whose first monomial is 1
+                squares += self._squares(part, values)
             elif multiplier := from_coefficients(self._ring, dict(zip(part.basis, values))):
                 multiples.append(Multiple(multiplier, part.factor))
         return Identity(self._statement, bound, squares, multiples)

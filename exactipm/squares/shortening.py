@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import cast
 
 from exactipm.certificates.conic import ConicCertificate
-from exactipm.clock import Clock
+from exactipm.clock import Clock, PrecisionLimit
 from exactipm.errors import NoVerdictError
 from exactipm.fields.floating import Float64
 from exactipm.problems.conic import Cone
@@ -18,21 +18,6 @@ from exactipm.squares.writing import Writer
 
 _SHORT_ENOUGH = 2  # times the length of the polynomial and its constraints
 _MOST_SOLVES, _WORK = 60, 6000  # in all; and the entries that their programs may hold together
-
-
-class _InFloats(Clock):
-    """A program that needs more precision is not worth the time."""
-
-    def __init__(self, outer: Clock) -> None:
-        super().__init__()
-        self._outer = outer
-
-    def check(self) -> None:
-        self._outer.check()
-
-    def count_iteration(self, bits: int) -> None:
-        if bits > Float64.bits:
-            raise NoVerdictError("floats do not suffice")
 
 
 def shortened(found: Identity, parts: list[Part], clock: Clock) -> Identity:
@@ -48,7 +33,8 @@ def shortened(found: Identity, parts: list[Part], clock: Clock) -> Identity:
         nonlocal best
         relaxation = Relaxation(less, fewer, False, clock)
         with suppress(NoVerdictError):
-            result = solve_conic(relaxation.program, _InFloats(clock), 1, rational=True)
+            in_floats = PrecisionLimit(clock, Float64.bits)  # more is not worth the time
+            result = solve_conic(relaxation.program, in_floats, 1, rational=True)
             if Y := cast(ConicCertificate, result.certificate).Y:
                 own = relaxation.identity(Y.values, ZERO)
                 best = min(best, own.about(found.statement, found.bound), key=length)

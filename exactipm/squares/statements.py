@@ -28,10 +28,12 @@ class Statement(NamedTuple):
     polynomial: PolyElement
     constraints: tuple[Constraint, ...]
 
-    def less(self, bound: Rational) -> "Statement":
+    def constant(self, value: Rational) -> PolyElement:
         ring = self.polynomial.ring
-        constant = from_coefficients(ring, {ring.zero_monom: bound})
-        return self._replace(polynomial=self.polynomial - constant)
+        return from_coefficients(ring, {ring.zero_monom: value})
+
+    def less(self, bound: Rational) -> "Statement":
+        return self._replace(polynomial=self.polynomial - self.constant(bound))
 
 
 def coefficients(polynomial: PolyElement) -> dict[Exponents, Rational]:

@@ -7,6 +7,7 @@ recognised.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import floor
 
 import gmpy2
@@ -109,9 +110,7 @@ class Reading:
         self, blocks: Sequence[Block], sides: Sequence[Side], recogniser: Recogniser
     ) -> list[Face] | None:
         """Of a centred iterate. The recogniser gets the accuracy, and the field."""
-        stays = [self.trend(side) > STAYS for side in Side]
-        layout = self.scaling.layout
-        ranks = [np.bincount(layout.owners[own], minlength=len(layout.places)) for own in stays]
+        ranks, turning = zip(*map(self._counts, Side))
         ranges: dict[tuple[int, Side], Echelon] = {}
         before: list[Rational] = []
         unknown: list[tuple[dict[int, Exact], int]] = []
@@ -119,7 +118,10 @@ class Reading:
             if block.cone == Cone.ORTHANT or block.size == 1:
                 ranges |= {(k, s): units(np.flatnonzero(ranks[s][places]).tolist()) for s in sides}
                 continue
-            own = [self._rank(block, places, side, stays[side]) for side in Side]
+            own = [int(ranks[side][places.start]) for side in Side]
+            for side in Side:
+                if block.cone == Cone.SEMIDEFINITE and turning[side][places.start]:
+                    own[side] = self._staying_pivots(block, places, side, own[side])
             full = 2 if block.cone == Cone.SECOND_ORDER else block.size
             if sum(own) > full:
                 return None
@@ -147,19 +149,24 @@ class Reading:
 
         return [Face(blocks, [basis(k, side) for k in range(len(blocks))]) for side in sides]
 
-    def _rank(self, block: Block, places: range, side: Side, stays: Array) -> int:
+    def _counts(self, side: Side) -> tuple[Array, Array]:
+        """At each cone's first place: its eigenvalues that seem to stay, and those of them whose
+        trend should have settled by now."""
+        layout, trend = self.scaling.layout, self.trend(side)
+        stays = trend > STAYS
+        unsettled = stays & (abs(trend) >= _SETTLED) & (self.iterate.depth >= _SETTLED_DEPTH)
+        count = partial(np.bincount, minlength=len(layout.places))
+        return count(layout.owners[stays]), count(layout.owners[unsettled])
+
+    def _staying_pivots(self, block: Block, places: range, side: Side, most: int) -> int:
         """Eigenspaces that keep turning, as where a side needs many reductions, mix the trends.
         Those of Cholesky's pivots are dearer, but are not mixed."""
         iterate = self.iterate
-        trends = self.trend(side)[stays & (self.scaling.layout.owners == places.start)]
-        is_early = iterate.depth < _SETTLED_DEPTH
-        if is_early or block.cone != Cone.SEMIDEFINITE or all(abs(trends) < _SETTLED):
-            return len(trends)
         points = iterate.point, iterate.point.moved(iterate.tangent, _NUDGE)
         with gmpy2.context(precision=iterate.embedding.field.bits):
             here, there = (self._matrix(block, places, side, point) for point in points)
-            before = dict(step for step, _ in _pivoting(here, len(trends), None))
-            after = dict(step for step, _ in _pivoting(there, len(before), list(before)))
+            before, _ = _pivoted(here, most, None)
+            after, _ = _pivoted(there, len(before), list(before))
             return sum(after[p] / before[p] - 1 > STAYS * _NUDGE for p in after)
 
     def _coordinates(self, places: range, side: Side, point: ConicPoint) -> list[Rational]:
@@ -189,29 +196,26 @@ class Reading:
         return (earlier, later) if earlier and later else None
 
 
-def _pivoting(
-    M: Array, most: int, order: list[int] | None
-) -> Iterator[tuple[tuple[int, Scalar], Array]]:
-    """Cholesky's pivots while they are positive, by default the largest first. Each comes with its
-    place, and with the echelon form of the rows so far."""
-    diagonal, basis, chosen = M.diagonal().copy(), M[:0], list[int]()
+def _pivoted(M: Array, most: int, order: list[int] | None) -> tuple[dict[int, Scalar], Array]:
+    """Cholesky's pivots by their places, while they are positive, and the echelon form of their
+    rows. By default the largest comes first."""
+    diagonal, basis, pivots = M.diagonal().copy(), M[:0], dict[int, Scalar]()
     for k in range(most):
         p = order[k] if order else int(diagonal.argmax())
-        row = M[p] - M[p, chosen] @ basis
-        if p in chosen or not (pivot := row[p]) > 0:
-            return
-        diagonal -= row * row / pivot
-        row = row / pivot
-        basis, chosen = np.vstack((basis - np.outer(basis[:, p], row), row)), [*chosen, p]
-        yield (p, pivot), basis
+        row = M[p] - M[p, list(pivots)] @ basis
+        if p in pivots or not row[p] > 0:
+            break
+        pivots[p] = row[p]
+        diagonal -= row * row / row[p]
+        row = row / row[p]
+        basis = np.vstack((basis - np.outer(basis[:, p], row), row))
+    return pivots, basis
 
 
 def _echelon(M: Array, rank: int, order: list[int] | None) -> Echelon | None:
     """Of the range of a matrix that is nearly semidefinite of this rank."""
-    chosen, basis = list[int](), M[:0]
-    for (p, _), rows in _pivoting(M, rank, order):
-        chosen, basis = [*chosen, p], rows
-    if len(chosen) < rank:
+    pivots, basis = _pivoted(M, rank, order)
+    if len(pivots) < rank:
         return None
-    others = sorted(set(range(len(M))).difference(chosen))
-    return {p: {p: ONE} | {j: mpq(row[j]) for j in others} for p, row in zip(chosen, basis)}
+    others = sorted(set(range(len(M))).difference(pivots))
+    return {p: {p: ONE} | {j: mpq(row[j]) for j in others} for p, row in zip(pivots, basis)}

@@ -54,8 +54,7 @@ def _doubt(subject: str, place: str) -> str:
 
 
 def _rational(witness: Witness | None) -> list[Rational]:
-    values = witness.values if witness else ()
-    return [v if type(v) is Rational else approximate(v, _BITS) for v in values]
+    return [approximate(value, _BITS) for value in witness.values] if witness else []
 
 
 def _largest(values: Iterable[Rational]) -> Rational:
